@@ -1,0 +1,1 @@
+"""Inputs that can be used, but are probably not what the user meant."""
