@@ -51,7 +51,7 @@ def read(book: FilePath | Book) -> Case:
 
 
 def check(book: FilePath | Book, *, studies: Studies = None, overrides: Overrides = None) -> tuple[Note, ...]:
-    """Raise every problem of the inputs, a plant too small included, or return what was assumed in reading them."""
+    """Raise every problem of the inputs, a plant too small included, or return the warnings about them."""
     from trigen_xl.engine.appraise import check_capacity
     from trigen_xl.report.warnings import placeholders
 
@@ -253,6 +253,7 @@ class _Inputs:
 
 def _inputs(source: Reading | Case, studies: Studies, overrides: Overrides) -> _Inputs:
     """Gather the problems of the cells, the overrides, the choice of studies and the validation in one list."""
+    from trigen_xl.model.doubts.review import doubts_of
     from trigen_xl.model.validate import problems_of
 
     reading = None if isinstance(source, Case) else source
@@ -270,7 +271,8 @@ def _inputs(source: Reading | Case, studies: Studies, overrides: Overrides) -> _
     of_cells = [problem for problem in found if problem.name not in changed.names]
     if problems := [*changed.problems, *of_overrides, *(reading.merged(of_cells) if reading else of_cells)]:
         raise InputError(problems)
-    return _Inputs(changed.case, planned, changed.texts, (*(reading.notes if reading else ()), *changed.notes), locate)
+    notes = (*doubts_of(changed.case, planned, locate), *(reading.notes if reading else ()), *changed.notes)
+    return _Inputs(changed.case, planned, changed.texts, notes, locate)
 
 
 @contextlib.contextmanager
