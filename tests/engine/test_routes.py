@@ -10,12 +10,12 @@ from small_cases import day_case, one_day_case, year_case
 
 from trigen_xl import example
 from trigen_xl.engine.appraise import appraise, optimise, run_reference
-from trigen_xl.engine.solvers import routes, simplex
-from trigen_xl.engine.solvers.starts import cheapest_counts
-from trigen_xl.engine.solvers.task import Memory
 from trigen_xl.model.equipment import Status
 from trigen_xl.model.names import with_values
 from trigen_xl.model.tariff import Band, Block, Days, DemandCharge
+from trigen_xl.solvers import routes, simplex
+from trigen_xl.solvers.starts import cheapest_counts
+from trigen_xl.solvers.task import Memory
 from trigen_xl.studies import grid
 
 LINEAR = (
@@ -66,7 +66,7 @@ def random_case(seed, *features):
 def fast_and_plain(monkeypatch, case):
     plain = optimise(with_values(case, {"search_gap": 1e-3}), whole=True)
     with monkeypatch.context() as patch:
-        patch.setattr("trigen_xl.engine.search._LONG_HORIZON", 0)
+        patch.setattr("trigen_xl.solvers.search._LONG_HORIZON", 0)
         patch.setattr(routes, "whole", None)
         fast = optimise(case)
     noise = 1e-6 * plain.reference.first_year_cost
@@ -109,7 +109,7 @@ def test_declining_blocks_lie_within_their_proven_gap(monkeypatch, seed):
 
 @pytest.mark.parametrize("seed", range(4))
 def test_a_remembered_start_changes_no_answer(monkeypatch, seed):
-    monkeypatch.setattr("trigen_xl.engine.search._LONG_HORIZON", 0)
+    monkeypatch.setattr("trigen_xl.solvers.search._LONG_HORIZON", 0)
     case, memory, random = random_case(seed, *COUPLING[: seed % 2]), Memory(), np.random.default_rng(seed)
     sizes = {**optimise(case).plant.sizes, "boiler": 2000.0}
     for gas, efficiency in random.uniform((0.01, 0.3), (0.09, 0.45), (6, 2)):

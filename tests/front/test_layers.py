@@ -11,7 +11,8 @@ from importlib.metadata import packages_distributions
 from checkout import ROOT
 
 LAYERS = (
-    {"model", "crash"},
+    {"solvers", "crash"},
+    {"model"},
     {"engine", "shipped"},
     {"studies"},
     {"importers", "report"},

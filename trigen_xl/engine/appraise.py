@@ -17,11 +17,11 @@ from trigen_xl.engine.plans import lump_gain, plant_plan, present_cost, referenc
 from trigen_xl.engine.plant import ramp_share
 from trigen_xl.engine.results import Appraisal, Operation, Proof, Sizes
 from trigen_xl.engine.site import Site, site_of
-from trigen_xl.engine.solvers.task import Memory
 from trigen_xl.model.case import Case
 from trigen_xl.model.equipment import UNITS, Status, UnitName
 from trigen_xl.model.messages import Findings, Note, say
 from trigen_xl.model.reference import old_units, reference_case
+from trigen_xl.solvers.task import Memory
 
 
 def run_reference(case: Case, site: Site | None = None) -> Operation:

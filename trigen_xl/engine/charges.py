@@ -13,9 +13,9 @@ from trigen_xl.engine.plant import Plant
 from trigen_xl.engine.rates import EnergyBand, GasRates, Rates, Threshold
 from trigen_xl.engine.results import Sizes
 from trigen_xl.engine.site import Site
-from trigen_xl.engine.solvers.programme import Terms
 from trigen_xl.model.series import Flags, Floats, Ints
 from trigen_xl.model.tariff import BlockBasis, ExportScheme
+from trigen_xl.solvers.programme import Terms
 
 
 @dataclass(frozen=True)

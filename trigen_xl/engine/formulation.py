@@ -15,14 +15,14 @@ from trigen_xl.engine.options import Options
 from trigen_xl.engine.plant import MACHINES, Plant
 from trigen_xl.engine.results import Sizes
 from trigen_xl.engine.site import Site
-from trigen_xl.engine.solvers.coupled import Coupled
-from trigen_xl.engine.solvers.programme import Programme, Solution, Starts
 from trigen_xl.engine.timeline import Timeline
 from trigen_xl.model.case import Case
 from trigen_xl.model.demand import DemandForm
 from trigen_xl.model.equipment import UNITS
 from trigen_xl.model.messages import Note, Problem, ShortfallError, say
 from trigen_xl.model.series import Floats
+from trigen_xl.solvers.coupled import Coupled
+from trigen_xl.solvers.programme import Programme, Solution, Starts
 
 Weights = Mapping[str, Floats]  # by cost category: what 1 at year-1 prices counts in each dispatched year
 _UNMET_KW = 1e-4

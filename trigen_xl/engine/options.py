@@ -9,12 +9,12 @@ import numpy as np
 
 from trigen_xl.engine.cashflow import PresentValues
 from trigen_xl.engine.results import Sizes
-from trigen_xl.engine.solvers.programme import INF, Programme
 from trigen_xl.engine.timeline import Timeline
 from trigen_xl.model import curves
 from trigen_xl.model.case import Case
 from trigen_xl.model.equipment import UNITS, Status
 from trigen_xl.model.series import Ints
+from trigen_xl.solvers.programme import INF, Programme
 
 BOUGHT = (Status.FIXED, Status.SIZED, Status.PEAK)
 _HEADROOM = 4.0  # an open range is searched up to this many times what the site could use

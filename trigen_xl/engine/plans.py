@@ -22,13 +22,14 @@ from trigen_xl.engine.options import (
 )
 from trigen_xl.engine.plant import availability
 from trigen_xl.engine.results import Sizes
-from trigen_xl.engine.search import best_plan, is_long
+from trigen_xl.engine.search import best_plan
 from trigen_xl.engine.site import Site
-from trigen_xl.engine.solvers.task import Memory
 from trigen_xl.model.case import Case
 from trigen_xl.model.equipment import UNITS
 from trigen_xl.model.messages import ShortfallError
 from trigen_xl.model.series import Floats
+from trigen_xl.solvers.search import is_long
+from trigen_xl.solvers.task import Memory
 
 _MOST_REFINEMENTS = 3  # of a cost curve's straight pieces, where their error matters beside the NPV
 
@@ -149,6 +150,6 @@ def dispatcher(case: Case, site: Site, options: Options, convex: bool) -> Callab
     """Runs any of these designs. The plans' solver costs are of no use."""
     values = present_values(case)
     weights, memory = weights_of(case, site.timeline, values), Memory()
-    if convex and not is_long(form := Formulation(case, site, options, weights)):
+    if convex and not is_long((form := Formulation(case, site, options, weights)).programme):
         return lambda sizes: form.plan(form.relaxed(sizes))
     return lambda sizes: best_plan(Formulation(case, site, held(sizes), weights), values, memory=memory)

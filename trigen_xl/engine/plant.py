@@ -11,12 +11,12 @@ import numpy as np
 
 from trigen_xl.engine.options import Options
 from trigen_xl.engine.results import Dispatch
-from trigen_xl.engine.solvers.programme import INF, Choice, Programme, Solution
 from trigen_xl.engine.timeline import Timeline
 from trigen_xl.model import curves
 from trigen_xl.model.case import Case
 from trigen_xl.model.demand import CARRIERS
 from trigen_xl.model.series import Floats, Ints
+from trigen_xl.solvers.programme import INF, Choice, Programme, Solution
 
 MACHINES = {
     "engine": ("gas", "electricity"),
@@ -177,11 +177,10 @@ class Plant:
         """One signed flow, so that a store cannot charge and discharge at once."""
         store, duration = getattr(self.case, key), self.timeline.duration_h
         level = self._capped(key)
+        before = self.programme.carry(level, previous)
         self._flow(f"{key}_kwh", level, 1.0)
         self._flow(f"{key}_kw", level, 1 / duration, STORES[key], -1.0)
-        self._flow(
-            f"{key}_kw", level[:, previous], -((1 - store.loss_per_hour) ** duration) / duration, STORES[key], -1.0
-        )
+        self._flow(f"{key}_kw", before, -((1 - store.loss_per_hour) ** duration) / duration, STORES[key], -1.0)
         if store.max_rate_kw is not None:
             self.programme.rows(self.flows[f"{key}_kw"], -store.max_rate_kw, store.max_rate_kw)
 

@@ -35,7 +35,7 @@ def reference_case(case: Case) -> Case:
         for key in UNITS
         if getattr(case, key).status is not Status.EXISTING
     }
-    old = old_units(case)
+    old: dict[str, Any] = old_units(case)
     return replace(
         case,
         connection=replace(case.connection, import_limit_kw=None),

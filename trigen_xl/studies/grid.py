@@ -21,13 +21,13 @@ from trigen_xl.engine.plans import dispatcher, is_convex, plant_plan, present_co
 from trigen_xl.engine.plant import MACHINES
 from trigen_xl.engine.results import Operation, Sizes
 from trigen_xl.engine.site import Site, site_of
-from trigen_xl.engine.solvers.task import Memory
 from trigen_xl.model.case import Case
 from trigen_xl.model.curves import equipment_cost
 from trigen_xl.model.equipment import UNITS, Currency
 from trigen_xl.model.messages import Note, ShortfallError, say
 from trigen_xl.model.reference import reference_case
 from trigen_xl.model.series import Floats
+from trigen_xl.solvers.task import Memory
 from trigen_xl.studies.plain import plain
 from trigen_xl.studies.progress import Progress, silent
 

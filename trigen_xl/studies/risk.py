@@ -10,7 +10,6 @@ from typing import Any
 import numpy as np
 
 from trigen_xl.engine.results import Appraisal
-from trigen_xl.engine.solvers.task import Memory
 from trigen_xl.model.case import Case
 from trigen_xl.model.declare import Kind
 from trigen_xl.model.messages import InputError, Note, refusal, say
@@ -18,6 +17,7 @@ from trigen_xl.model.names import address_of
 from trigen_xl.model.ranges import limits_of
 from trigen_xl.model.series import Floats
 from trigen_xl.model.uncertainty import LOSS_BELOW, Distribution
+from trigen_xl.solvers.task import Memory
 from trigen_xl.studies.plain import plain
 from trigen_xl.studies.progress import Progress, silent
 from trigen_xl.studies.variation import Factor, appraise_held, factor_of, keeps_today, reason, variation_notes, varied

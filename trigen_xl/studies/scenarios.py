@@ -12,10 +12,10 @@ from trigen_xl.engine.cashflow import built_units
 from trigen_xl.engine.indicators import indicators_of
 from trigen_xl.engine.results import COMPARED_FLOWS, Appraisal, Sizes
 from trigen_xl.engine.site import Site
-from trigen_xl.engine.solvers.task import Memory
 from trigen_xl.model.case import Case
 from trigen_xl.model.equipment import UNITS, Status
 from trigen_xl.model.messages import InputError, Note, say
+from trigen_xl.solvers.task import Memory
 from trigen_xl.studies.estimation_errors import Scenario, realise, scenarios_of
 from trigen_xl.studies.plain import plain
 from trigen_xl.studies.progress import Progress, silent, within

@@ -14,12 +14,12 @@ import numpy as np
 from trigen_xl.engine.appraise import optimise
 from trigen_xl.engine.indicators import site_pes
 from trigen_xl.engine.results import Appraisal
-from trigen_xl.engine.solvers.task import Memory
 from trigen_xl.model.case import Case
 from trigen_xl.model.declare import Kind
 from trigen_xl.model.messages import InputError, Note, say
 from trigen_xl.model.names import Address, address_of
 from trigen_xl.model.ranges import nearest_allowed
+from trigen_xl.solvers.task import Memory
 from trigen_xl.studies.plain import plain
 from trigen_xl.studies.progress import Progress, silent
 from trigen_xl.studies.variation import Factor, appraise_held, factor_of, reason, variation_notes, varied

@@ -14,11 +14,11 @@ from trigen_xl.engine.appraise import optimise
 from trigen_xl.engine.options import Option, options_of
 from trigen_xl.engine.results import Appraisal, Sizes
 from trigen_xl.engine.site import site_of
-from trigen_xl.engine.solvers.task import Memory
 from trigen_xl.model.case import Case
 from trigen_xl.model.equipment import Status
 from trigen_xl.model.messages import InputError, Note, say
 from trigen_xl.model.studies import NEAR_BEST
+from trigen_xl.solvers.task import Memory
 from trigen_xl.studies.plain import plain
 from trigen_xl.studies.progress import Progress, silent
 from trigen_xl.studies.variation import reason

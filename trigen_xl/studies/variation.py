@@ -9,7 +9,6 @@ from dataclasses import dataclass, replace
 from trigen_xl.engine.appraise import appraise
 from trigen_xl.engine.results import Appraisal, Sizes
 from trigen_xl.engine.site import Site
-from trigen_xl.engine.solvers.task import Memory
 from trigen_xl.model.case import Case, parts
 from trigen_xl.model.checks.equipment import check_equipment
 from trigen_xl.model.curves import size_factor
@@ -19,6 +18,7 @@ from trigen_xl.model.messages import Findings, InputError, Note, say
 from trigen_xl.model.names import address_of, label_of, unit_of, value_of, with_values
 from trigen_xl.model.ranges import nearest_allowed
 from trigen_xl.model.uncertainty import Varied
+from trigen_xl.solvers.task import Memory
 
 
 @dataclass(frozen=True)

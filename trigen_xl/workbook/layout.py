@@ -20,7 +20,7 @@ from trigen_xl.model.parse import is_blank
 from trigen_xl.model.typed_numbers import plain, tidy
 from trigen_xl.workbook.book import LAST_ROW, Area, Book, Rows, Uncalculated, Value
 
-FORMAT_VERSION = 2
+FORMAT_VERSION = 3
 UPGRADE = "Close the workbook and give it to `trigen-xl upgrade`, which adds what it lacks."
 SOURCE_LABEL = "Source"
 START = "start"

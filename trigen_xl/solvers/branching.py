@@ -7,8 +7,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from trigen_xl.engine.solvers.simplex import Batch, Optima, Vertices, solve
-from trigen_xl.model.series import Flags, Floats, Ints
+from trigen_xl.solvers.arrays import Flags, Floats, Ints
+from trigen_xl.solvers.simplex import Batch, Optima, Vertices, solve
 
 
 class Options(NamedTuple):

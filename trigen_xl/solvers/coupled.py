@@ -4,10 +4,10 @@ from __future__ import annotations
 
 import numpy as np
 
-from trigen_xl.engine.solvers.cutting_planes import Planes, Trial
-from trigen_xl.engine.solvers.highs import Basis, Solver
-from trigen_xl.engine.solvers.programme import Programme, Solution
-from trigen_xl.model.series import Floats, Ints
+from trigen_xl.solvers.arrays import Floats, Ints
+from trigen_xl.solvers.cutting_planes import Planes, Trial
+from trigen_xl.solvers.highs import Basis, Solver
+from trigen_xl.solvers.programme import Programme, Solution
 
 
 class Coupled:

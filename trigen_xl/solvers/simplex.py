@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from trigen_xl.model.series import Flags, Floats, Ints
+from trigen_xl.solvers.arrays import Flags, Floats, Ints
 
 _AT_ONCE = 9000  # LPs; more would not fit the processor's cache
 _MOST_PIVOTS = 400

@@ -9,9 +9,9 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
-from trigen_xl.engine.solvers.cutting_planes import Allowance, Master, Planes, Proposal, Trial
-from trigen_xl.engine.solvers.programme import INF
-from trigen_xl.model.series import Floats
+from trigen_xl.solvers.arrays import Floats
+from trigen_xl.solvers.cutting_planes import Allowance, Master, Planes, Proposal, Trial
+from trigen_xl.solvers.programme import INF
 
 _MOST_ROUNDS = 12  # of planes in one box
 _POLISH_EVERY = 3

@@ -7,16 +7,16 @@ from dataclasses import replace
 
 import numpy as np
 
-from trigen_xl.engine.solvers.boxes import BoxSearch
-from trigen_xl.engine.solvers.coupled import Coupled
-from trigen_xl.engine.solvers.coupled_switching import CoupledSwitching
-from trigen_xl.engine.solvers.cutting_planes import Master, Start, descend
-from trigen_xl.engine.solvers.programme import Programme, Solution
-from trigen_xl.engine.solvers.routes import by_steps
-from trigen_xl.engine.solvers.steps import Steps
-from trigen_xl.engine.solvers.switching import Switching
-from trigen_xl.engine.solvers.task import Memory, Task
-from trigen_xl.model.series import Floats, Ints
+from trigen_xl.solvers.arrays import Floats, Ints
+from trigen_xl.solvers.boxes import BoxSearch
+from trigen_xl.solvers.coupled import Coupled
+from trigen_xl.solvers.coupled_switching import CoupledSwitching
+from trigen_xl.solvers.cutting_planes import Master, Start, descend
+from trigen_xl.solvers.programme import Programme, Solution
+from trigen_xl.solvers.routes import by_steps
+from trigen_xl.solvers.steps import Steps
+from trigen_xl.solvers.switching import Switching
+from trigen_xl.solvers.task import Memory, Task
 
 _CLOSE = 4e-5  # how near the best NPV, as a share of it, the sizes are taken where there are no integer decisions
 

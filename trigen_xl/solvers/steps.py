@@ -8,11 +8,11 @@ from typing import Any
 
 import numpy as np
 
-from trigen_xl.engine.solvers import simplex
-from trigen_xl.engine.solvers.cutting_planes import Planes, Trial
-from trigen_xl.engine.solvers.programme import Programme, Rows
-from trigen_xl.engine.solvers.simplex import Batch, Optima, StalledError, Vertices
-from trigen_xl.model.series import Floats, Ints
+from trigen_xl.solvers import simplex
+from trigen_xl.solvers.arrays import Floats, Ints
+from trigen_xl.solvers.cutting_planes import Planes, Trial
+from trigen_xl.solvers.programme import Programme, Rows
+from trigen_xl.solvers.simplex import Batch, Optima, StalledError, Vertices
 
 _OUT_OF_REACH = 1e3  # times the largest bound, it stands in for an infinite one
 

@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from trigen_xl.model.series import Floats, Ints
+from trigen_xl.solvers.arrays import Floats, Ints
 
 Terms = Sequence[tuple[Any, Any]]  # (column numbers, coefficients), broadcast against each other
 INF = float("inf")
@@ -91,6 +91,14 @@ class Starts:
     previous: Ints
 
 
+@dataclass(frozen=True, eq=False)
+class State:
+    """Stepwise columns that the next step's rows use too, such as a store's content."""
+
+    columns: Ints
+    previous: Ints  # each step's step before
+
+
 @dataclass(frozen=True)
 class Solution:
     values: Floats
@@ -116,6 +124,8 @@ class Programme:
         self.constraints: list[Rows] = []
         self.caps: list[Cap] = []
         self.choices: list[Choice] = []
+        self.states: list[State] = []
+        self.guesses: list[tuple[Ints, float]] = []  # where a search may start, for shared columns such as peaks
         self.starts: Starts | None = None
         self.thresholds: list[tuple[Ints, Terms, Any]] = []  # binaries that are 1 where the terms exceed the level
         # Choices and starts as a plain MILP needs them. The other routes do without.
@@ -156,6 +166,11 @@ class Programme:
 
     def cap(self, columns: Ints, size: Ints, share: Any = 1.0) -> None:
         self.caps.append(Cap(columns, size, share))
+
+    def carry(self, columns: Ints, previous: Ints) -> Ints:
+        """Declare these stepwise columns a state, and return each step's columns of the step before."""
+        self.states.append(State(columns, previous))
+        return columns[:, previous]
 
     def choose(self, options: Sequence[Sequence[Ints]], positions: Sequence[float], where: Any = True) -> Choice:
         """Allow one of these sets of bounded stepwise columns in each step; neighbours in the list may overlap."""

@@ -7,9 +7,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from trigen_xl.engine.solvers.highs import Solver
-from trigen_xl.engine.solvers.programme import INF, Programme, Rows, Solution
-from trigen_xl.model.series import Floats, Ints
+from trigen_xl.solvers.arrays import Floats, Ints
+from trigen_xl.solvers.highs import Solver
+from trigen_xl.solvers.programme import INF, Programme, Rows, Solution
 
 _MOST_TRIALS = 300
 Allowance = Callable[[float], float]  # how far above the least possible cost a cost may stay

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from trigen_xl.model.series import Floats, Ints
+from trigen_xl.solvers.arrays import Floats, Ints
 
 
 class Stairs(NamedTuple):

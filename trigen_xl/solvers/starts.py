@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from trigen_xl.model.series import Floats, Ints
+from trigen_xl.solvers.arrays import Floats, Ints
 
 
 def cheapest_counts(costs: Floats, price: Floats, previous: Ints, groups: Ints) -> tuple[Ints, Floats]:

@@ -8,14 +8,14 @@ from functools import partial
 
 import numpy as np
 
-from trigen_xl.engine.solvers.boxes import BoxSearch
-from trigen_xl.engine.solvers.cutting_planes import Master, Start, descend
-from trigen_xl.engine.solvers.highs import Solver
-from trigen_xl.engine.solvers.programme import INF, Solution
-from trigen_xl.engine.solvers.steps import Steps
-from trigen_xl.engine.solvers.switching import Switching
-from trigen_xl.engine.solvers.task import Memory, Task
-from trigen_xl.model.series import Floats
+from trigen_xl.solvers.arrays import Floats
+from trigen_xl.solvers.boxes import BoxSearch
+from trigen_xl.solvers.cutting_planes import Master, Start, descend
+from trigen_xl.solvers.highs import Solver
+from trigen_xl.solvers.programme import INF, Solution
+from trigen_xl.solvers.steps import Steps
+from trigen_xl.solvers.switching import Switching
+from trigen_xl.solvers.task import Memory, Task
 
 _CLOSE, _EXACT = 1e-6, 1e-9  # how near the best NPV, as a share of it, the sizes and the peaks alone are taken
 
@@ -39,6 +39,9 @@ def by_steps(task: Task, memory: Memory, close: float = _CLOSE) -> Solution:
     steps = Steps(programme, within, task.groups, memory.vertices)
     low, high = programme.limits(steps.links)
     point, reach, weights = low + (high - low) / 10, high / 20, np.zeros(len(low))
+    for columns, guess in programme.guesses:
+        at = np.isin(steps.links, columns)
+        point[at], reach[at] = np.clip(guess, low[at], high[at]), guess / 2
     if memory.links is not None and len(memory.links) == len(low):
         point, reach = memory.links.clip(low, high), high / 1000
     for size in task.sizes.values():

@@ -4,13 +4,13 @@ from __future__ import annotations
 
 import numpy as np
 
-from trigen_xl.engine.solvers.branching import Options, best_options, restricted
-from trigen_xl.engine.solvers.cutting_planes import Planes, Trial
-from trigen_xl.engine.solvers.simplex import Batch, Optima, Vertices, solve
-from trigen_xl.engine.solvers.stairs import Stairs
-from trigen_xl.engine.solvers.starts import cheapest_counts
-from trigen_xl.engine.solvers.steps import Steps
-from trigen_xl.model.series import Floats, Ints
+from trigen_xl.solvers.arrays import Floats, Ints
+from trigen_xl.solvers.branching import Options, best_options, restricted
+from trigen_xl.solvers.cutting_planes import Planes, Trial
+from trigen_xl.solvers.simplex import Batch, Optima, Vertices, solve
+from trigen_xl.solvers.stairs import Stairs
+from trigen_xl.solvers.starts import cheapest_counts
+from trigen_xl.solvers.steps import Steps
 
 _PIECES = 6  # of each staircase's hull, in one trial
 

@@ -6,12 +6,12 @@ import time
 
 import numpy as np
 
-from trigen_xl.engine.solvers.coupled import Coupled
-from trigen_xl.engine.solvers.cutting_planes import Planes, Trial
-from trigen_xl.engine.solvers.programme import Solution
-from trigen_xl.engine.solvers.simplex import Batch
-from trigen_xl.engine.solvers.switching import Switching
-from trigen_xl.model.series import Flags, Floats, Ints
+from trigen_xl.solvers.arrays import Flags, Floats, Ints
+from trigen_xl.solvers.coupled import Coupled
+from trigen_xl.solvers.cutting_planes import Planes, Trial
+from trigen_xl.solvers.programme import Solution
+from trigen_xl.solvers.simplex import Batch
+from trigen_xl.solvers.switching import Switching
 
 _STRIDES = (8, 8, 4, 4, 4, 2, 2)  # each round of a dive decides one step in this many; then all that are left
 _MOST_ROUNDS, _MOST_TRIES = 60, 2  # after these tries, a unit that cannot keep to an option is held off

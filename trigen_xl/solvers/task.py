@@ -9,11 +9,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from trigen_xl.engine.solvers.cutting_planes import Allowance
-from trigen_xl.engine.solvers.highs import Basis
-from trigen_xl.engine.solvers.programme import INF, Programme
-from trigen_xl.engine.solvers.simplex import Vertices
-from trigen_xl.model.series import Floats, Ints
+from trigen_xl.solvers.arrays import Floats, Ints
+from trigen_xl.solvers.cutting_planes import Allowance
+from trigen_xl.solvers.highs import Basis
+from trigen_xl.solvers.programme import INF, Programme, Solution
+from trigen_xl.solvers.simplex import Vertices
 
 
 class Size(NamedTuple):
@@ -22,6 +22,8 @@ class Size(NamedTuple):
     reach: float  # how far a first step may go
     weight: float  # the cost by which a kW more or less can matter to an on/off search
     switched: bool  # the unit has on/off decisions
+    stores: bool  # it is of no use unless the steps are coupled
+    first_step: float  # from a good guess, as a share of it
 
 
 @dataclass(frozen=True)
@@ -33,6 +35,9 @@ class Task:
     worth: Allowance  # the NPV that a present cost stands for
     gap: float  # accepted with integer decisions, as a share of that
     deadline: float
+    falls_short: Callable[[Solution], bool]  # whether a solution pays a forbidding price, as for unmet demand
+    refuse_if_hopeless: Callable[[], None]  # raises where every solution must, which a MILP is slow to prove
+    coarser: Callable[[], Task | None]  # the same task in fewer, longer steps, if there is one
 
     @property
     def columns(self) -> Ints:

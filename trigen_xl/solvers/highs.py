@@ -9,8 +9,8 @@ from typing import Any
 import highspy
 import numpy as np
 
-from trigen_xl.engine.solvers.programme import INF, Block, Programme, Rows, Solution
-from trigen_xl.model.series import Floats, Ints
+from trigen_xl.solvers.arrays import Floats, Ints
+from trigen_xl.solvers.programme import INF, Block, Programme, Rows, Solution
 
 Basis = highspy.HighsBasis
 
