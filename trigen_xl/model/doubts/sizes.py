@@ -1,0 +1,63 @@
+"""Sizes and limits in MW or W, judged against the site's demand."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator, Mapping
+from dataclasses import replace
+
+from trigen_xl.model.case import Case
+from trigen_xl.model.catalogue import DEFAULT_CATALOGUE
+from trigen_xl.model.curves import size_factor
+from trigen_xl.model.doubts.doubt import Doubt, Limits, judge, rows
+from trigen_xl.model.doubts.in_use import InUse, unit_of
+from trigen_xl.model.doubts.loads import Load
+from trigen_xl.model.equipment import UNITS, Status
+from trigen_xl.model.messages import say
+
+# The lower limits are in multiples of the carrier's mean demand, the upper ones of the site's highest demand.
+# A boiler of five times the mean, typed in MW, makes 1/200.
+_POWER = Limits(1 / 150, say("Is it in MW? It must be in kW."), 30.0, say("Is it in W or Btu/h? It must be in kW."))
+_CONTENT = Limits(  # from three minutes to three weeks
+    1 / 20, say("Is it in MWh, or in m³ where the store is in kWh?"), 500.0, say("Is it in Wh, or in litres?")
+)
+_SERVES = {  # any other unit serves electricity
+    "heat": ("boiler", "electric_boiler", "heat_pump", "heat_store"),
+    "cooling": ("absorption", "chiller", "cold_store"),
+}
+
+
+def size_slips(case: Case, used: InUse, loads: Mapping[str, Load], site_kw: float) -> Iterator[Doubt]:
+    def against_demand(limits: Limits, key: str) -> Limits:
+        carrier = next((carrier for carrier, keys in _SERVES.items() if key in keys), "electricity")
+        return limits.times(loads[carrier].mean_kw if carrier in loads else 0.0, site_kw)
+
+    for key in used.units:
+        unit = getattr(case, key)
+        limits = against_demand(_CONTENT if UNITS[key] == "kWh" else _POWER, key).times(1 / size_factor(case, key))
+        if hasattr(unit, "max_rate_kw"):
+            yield from judge(case, f"{key}_max_rate_kw", _as_ceiling(against_demand(_POWER, key)))
+        if key in used.from_catalogue:
+            continue
+        if unit.status is not Status.SIZED:
+            yield from judge(case, f"{key}_size", limits)
+        elif unit.sizes:
+            yield from judge(case, f"{key}_sizes", limits)
+        else:
+            yield from judge(case, f"{key}_min_size", replace(limits, low=0.0))
+            yield from judge(case, f"{key}_max_size", _as_ceiling(limits))
+    shipped = {(entry.min_kw, entry.max_kw) for entry in DEFAULT_CATALOGUE}
+    for row, entry in used.entries:
+        if (entry.min_kw, entry.max_kw) not in shipped:
+            yield from judge(case, f"{row}.max_kw", against_demand(_POWER, unit_of(entry)))
+    connection = against_demand(_POWER, "")
+    yield from judge(case, "import_limit_kw", _as_ceiling(connection))
+    if case.connection.export_allowed:
+        yield from judge(case, "export_limit_kw", _as_ceiling(connection))
+    for row, _ in rows(case, "demand_charges"):
+        yield from judge(case, f"{row}.contracted_kw", connection)
+
+
+def _as_ceiling(limits: Limits) -> Limits:
+    """A very high ceiling is how people say that there is none."""
+    return replace(limits, high=math.inf)

@@ -1,0 +1,95 @@
+"""Inputs of the plant that were filled in, but that a unit's status, or another input, overrules."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator
+from dataclasses import fields
+
+import numpy as np
+
+from trigen_xl.model.case import Case
+from trigen_xl.model.catalogue import DEFAULT_CATALOGUE, Entry
+from trigen_xl.model.curves import efficiency_at, heat_efficiency_at, price_points
+from trigen_xl.model.doubts.doubt import Doubt, rows
+from trigen_xl.model.doubts.filled import because_of, ignored, ignored_part
+from trigen_xl.model.doubts.in_use import InUse, unit_of
+from trigen_xl.model.equipment import UNITS, Absorption, Machine, Status, Store, StoreMeasure
+from trigen_xl.model.messages import Note, say
+from trigen_xl.model.reference import old_units
+
+_COSTS = ("cost_per_size", "fixed_cost", "cost_exponent")
+_RANGE = ("min_size", "max_size", "sizes")
+_RATINGS = ("electric_efficiency", "efficiency", "cop")
+_OF_AN_ENTRY = (*_COSTS, *_RANGE, *_RATINGS, "size", "om_per_kwh", "fixed_om_per_size", "min_load", "curve")
+_OF_AN_ENGINE_ENTRY = ("heat_efficiency", "heat_curve")
+_SAME_RATING = 0.01  # a rounded copy of the curve's value at full load is no second opinion
+_FULL_LOAD = np.ones(1)
+
+
+def unused_equipment(case: Case, used: InUse) -> Iterator[Doubt]:
+    for key in UNITS:
+        yield from _of_unit(case, key, used)
+    if "engine" not in used.units and case.outages:
+        yield ignored_part("outages", because_of(case, "engine_status"))
+    for key in ("boiler", "electric_boiler", "heat_pump", "chiller"):
+        if key not in old_units(case):
+            yield from ignored(case, [f"reference_{key}_om_per_kwh"], say("that old unit has no efficiency or COP"))
+    shipped = set(map(_offer, DEFAULT_CATALOGUE))
+    for row, entry in rows(case, "catalogue"):
+        if entry.use and unit_of(entry) not in used.units:
+            yield ignored_part("catalogue", because_of(case, f"{unit_of(entry)}_status"), f"{row}.use")
+        elif not entry.use and _offer(entry) not in shipped:
+            yield ignored_part("catalogue", say("the row is not ticked"), f"{row}.use")
+
+
+def _offer(entry: Entry) -> tuple[float, ...]:
+    """What tells a quotation from a row that the workbook came with."""
+    return entry.min_kw, entry.max_kw, entry.cost_per_kw_at_min, entry.cost_per_kw_at_max, entry.om_per_kwh
+
+
+def _of_unit(case: Case, key: str, used: InUse) -> Iterator[Doubt]:
+    unit, status = getattr(case, key), because_of(case, f"{key}_status")
+
+    def own(names: Iterable[str], why: Note) -> Iterator[Doubt]:
+        return ignored(case, [f"{key}_{name}" for name in names if hasattr(unit, name)], why)
+
+    if key not in used.units:
+        yield from own((field.name for field in fields(unit) if field.name not in ("status", "currency")), status)
+        yield from _rows_of_unit(case, key, ("price_points", "load_points", "overhauls"), status)
+        return
+    if key in used.from_catalogue:
+        why = say("the ticked catalogue entries take its place")
+        yield from own((*_OF_AN_ENTRY, *_OF_AN_ENGINE_ENTRY), why)
+        yield from _rows_of_unit(case, key, ("price_points", "load_points"), why)
+        return
+    if unit.status is Status.EXISTING:
+        yield from own((*_COSTS, *_RANGE), status)
+        yield from _rows_of_unit(case, key, ("price_points",), status)
+    elif unit.status is not Status.SIZED:
+        yield from own(_RANGE, status)
+    elif unit.sizes:
+        yield from own(("min_size", "max_size"), say("the sizes to choose from take its place"))
+    if unit.status is not Status.EXISTING and price_points(case, key):
+        yield from own(_COSTS, say("the price points take its place"))
+    if isinstance(unit, Machine):
+        yield from own(_overruled_ratings(case, key), say("the part-load curve or points take its place"))
+    if isinstance(unit, Store) and unit.measure is StoreMeasure.KWH:
+        yield from own(("warm_c", "cool_c"), because_of(case, f"{key}_measure"))
+    if isinstance(unit, Absorption) and not unit.engine_only:
+        yield from own(("engine_heat_share",), because_of(case, f"{key}_engine_only"))
+
+
+def _overruled_ratings(case: Case, key: str) -> Iterator[str]:
+    """The full-load figures that differ from what the run uses at full load."""
+    unit = getattr(case, key)
+    in_effect = {field: efficiency_at(case, key, _FULL_LOAD) for field in _RATINGS if hasattr(unit, field)}
+    if key == "engine":
+        in_effect["heat_efficiency"] = heat_efficiency_at(case, _FULL_LOAD)
+    for field, value in in_effect.items():
+        if not np.isclose(getattr(unit, field), value[0], rtol=_SAME_RATING):
+            yield field
+
+
+def _rows_of_unit(case: Case, key: str, tables: Iterable[str], why: Note) -> Iterator[Doubt]:
+    for table in tables:
+        yield from (ignored_part(table, why, row) for row, record in rows(case, table) if record.unit.key == key)
