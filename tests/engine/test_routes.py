@@ -131,11 +131,13 @@ def test_the_batched_simplex_matches_linprog(monkeypatch, seed):
     random = np.random.default_rng(seed)
     matrix = np.hstack([random.integers(-2, 3, (4, 7)), -np.eye(4)])
     low = random.integers(-3, 2, (30, 11)).astype(float)
-    batch = simplex.Batch(random.integers(-3, 4, (30, 11)) * 1.0, low, low + random.integers(0, 7, (30, 11)))
+    batch = simplex.Batch(
+        random.integers(-3, 4, (30, 11)) * 1.0, low, low + random.integers(0, 7, (30, 11)), np.empty((30, 0, 0))
+    )
     found = simplex.solve(matrix, batch, simplex.Vertices.slack(30, matrix), 1e-9)
     answers = [
         linprog(cost, A_eq=matrix, b_eq=np.zeros(4), bounds=np.transpose(ends))
-        for cost, *ends in zip(*batch, strict=True)
+        for cost, *ends in zip(*batch[:3], strict=True)
     ]
     assert found.costs == pytest.approx([answer.fun if answer.success else np.inf for answer in answers])
 
@@ -147,9 +149,12 @@ def test_the_cheapest_starts_match_brute_force(seed):
     previous = np.roll(np.arange(7), 1)
     paths = np.array(list(itertools.product(range(3), repeat=7)))
     totals = costs[np.arange(7), paths].sum(axis=1) + (paths - paths[:, previous]).clip(0) @ price
-    counts, paid = cheapest_counts(costs, price, previous, np.zeros(7, int))
+    counts, paid = cheapest_counts(costs, np.arange(3)[:, None], price[:, None], previous, np.zeros(7, int))
     assert (counts.tolist(), paid.sum()) == (paths[totals.argmin()].tolist(), pytest.approx(totals.min()))
-    assert cheapest_counts(costs, price, previous, np.arange(7) // 4)[1].sum() <= totals.min() + 1e-9
+    assert (
+        cheapest_counts(costs, np.arange(3)[:, None], price[:, None], previous, np.arange(7) // 4)[1].sum()
+        <= totals.min() + 1e-9
+    )
 
 
 def test_listing_the_designs_gives_the_cells_of_a_search(monkeypatch):

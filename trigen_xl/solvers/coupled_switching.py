@@ -10,7 +10,7 @@ from trigen_xl.solvers.arrays import Flags, Floats, Ints
 from trigen_xl.solvers.coupled import Coupled
 from trigen_xl.solvers.cutting_planes import Planes, Trial
 from trigen_xl.solvers.programme import Solution
-from trigen_xl.solvers.simplex import Batch
+from trigen_xl.solvers.simplex import Batch, row_sums
 from trigen_xl.solvers.switching import Switching
 
 _STRIDES = (8, 8, 4, 4, 4, 2, 2)  # each round of a dive decides one step in this many; then all that are left
@@ -34,10 +34,11 @@ class CoupledSwitching:
         for cap in caps:
             prices[cap.rows] = reduced[cap.columns].clip(max=0.0)
             reduced[cap.columns] -= prices[cap.rows]
-        cost = steps.table([prices[rows] for rows in steps.rows]) @ steps.matrix
+        batch = steps.within(low, high)
+        cost = row_sums(steps.table([prices[rows] for rows in steps.rows]), steps.matrix, batch.matrices)
         cost[:, : steps.copies.start] += steps.table([reduced[block.numbers] for block in steps.programme.stepwise])
         cost[:, steps.copies.stop :] = 0.0
-        return steps.within(low, high)._replace(cost=cost)
+        return batch._replace(cost=cost)
 
     def _lift(self, low: Floats, high: Floats, links: Floats) -> tuple[float, Floats]:
         """What whole options add to the last LP's cost at least, for any sizes in this box; and the peaks they want.

@@ -126,7 +126,7 @@ class Programme:
         self.choices: list[Choice] = []
         self.states: list[State] = []
         self.guesses: list[tuple[Ints, float]] = []  # where a search may start, for shared columns such as peaks
-        self.starts: Starts | None = None
+        self.starts: list[Starts] = []  # one for each unit whose starts cost money
         self.thresholds: list[tuple[Ints, Terms, Any]] = []  # binaries that are 1 where the terms exceed the level
         # Choices and starts as a plain MILP needs them. The other routes do without.
         self.milp_blocks: list[Block] = []
@@ -192,7 +192,7 @@ class Programme:
         return self.choices[-1]
 
     def charge_starts(self, starts: Starts) -> None:
-        self.starts = replace(starts, price=starts.price / self.unit)
+        self.starts.append(replace(starts, price=starts.price / self.unit))
         started = self._block(self.milp_blocks, self.steps, 0.0, INF)
         now = list(zip(starts.choice.binaries, starts.running, strict=True))
         before = [(on[:, starts.previous], -units) for on, units in now]
@@ -205,9 +205,10 @@ class Programme:
         for choice, options in zip(self.choices, chosen.T.reshape(-1, *self.steps), strict=True):
             for option, binaries in enumerate(choice.binaries):
                 values[binaries] = options == option
-            if self.starts and self.starts.choice is choice:
-                running = self.starts.running[options]
-                cost = self.starts.price * (running - running[:, self.starts.previous]).clip(0)
+            for starts in self.starts:
+                if starts.choice is choice:
+                    running = starts.running[options]
+                    cost = cost + starts.price * (running - running[:, starts.previous]).clip(0)
         return values, cost
 
     def options_in(self, values: Floats) -> Ints:
@@ -232,7 +233,7 @@ class Programme:
         found: tuple[list[Rows], list[Rows], list[Rows]] = [], [], []
         for rows in (*self.constraints, *(cap.rows for cap in self.caps)):
             own = [term for term in rows.terms if np.size(term[0]) and not shared[term[0].flat[0]]]
-            alike = all(id(columns) in stepwise and np.ndim(factor) == 0 for columns, factor in own)
+            alike = all(id(columns) in stepwise for columns, _ in own)
             found[0 if not own else 1 if alike and rows.shape == self.steps else 2].append(rows)
         return found
 
@@ -257,6 +258,9 @@ class Programme:
         twin.stepwise = [block for block in self.stepwise if not gone[block.numbers].any()]
         twin.caps = [cap for cap in self.caps if not gone[cap.columns].any()]
         twin.constraints = [replace(rows, terms=terms) for rows in self.constraints if (terms := kept(rows.terms))]
+        # A store's own equation may be left with its size alone, which it must not force to zero.
+        emptied = set(twin.split_rows()[0])
+        twin.constraints = [rows for rows in twin.constraints if rows.shape != self.steps or rows not in emptied]
         coupling = set(twin.split_rows()[2])
         twin.constraints = [rows for rows in twin.constraints if rows not in coupling]
         for rows in coupling:
@@ -273,5 +277,5 @@ class Programme:
     def relaxed(self) -> Programme:
         """A copy in which options may mix and starts are free."""
         twin = self.copy()
-        twin.choices, twin.starts, twin.milp_blocks, twin.milp_rows = [], None, [], []
+        twin.choices, twin.starts, twin.milp_blocks, twin.milp_rows = [], [], [], []
         return twin

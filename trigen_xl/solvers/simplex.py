@@ -28,6 +28,7 @@ class Batch(NamedTuple):
     cost: Floats  # LPs × columns
     low: Floats
     high: Floats
+    matrices: Floats  # LPs × rows × columns, where coefficients vary by step; else empty, and all share one matrix
 
     def take(self, which: Ints) -> Batch:
         return Batch._make(part.take(which, axis=0) for part in self)
@@ -68,6 +69,18 @@ def _inverses(matrix: Floats, basis: Ints) -> Floats:
         raise StalledError from error
 
 
+def _own_inverses(matrices: Floats, basis: Ints) -> Floats:
+    try:
+        return np.asarray(np.linalg.inv(np.take_along_axis(matrices, basis[:, None, :], axis=2)), float)
+    except np.linalg.LinAlgError as error:
+        raise StalledError from error
+
+
+def row_sums(weights: Floats, matrix: Floats, matrices: Floats) -> Floats:
+    """Each LP's rows, summed with its weights."""
+    return np.einsum("ni,nij->nj", weights, matrices) if matrices.size else weights @ matrix
+
+
 def solve(matrix: Floats, batch: Batch, start: Vertices, tolerance: float) -> Optima:
     """`tolerance` is how far a value may lie outside its bounds."""
     if len(batch.cost) <= _AT_ONCE:
@@ -83,20 +96,21 @@ def solve(matrix: Floats, batch: Batch, start: Vertices, tolerance: float) -> Op
 
 
 def _pivot(matrix: Floats, batch: Batch, start: Vertices, tolerance: float) -> Optima:
-    (cost, low, high), basis, at_high = batch, start.basis.copy(), start.at_high
+    (cost, low, high, matrices), basis, at_high = batch, start.basis.copy(), start.at_high
     count, width = cost.shape
     pending, found = np.arange(count), None
     for _ in range(_MOST_PIVOTS):
         each = np.arange(len(pending))
         basic = basis + width * each[:, None]
-        inverse = _inverses(matrix, basis)
+        inverse = _own_inverses(matrices, basis) if matrices.size else _inverses(matrix, basis)
         prices = np.einsum("ni,nij->nj", cost.take(basic), inverse)
-        reduced = cost - prices @ matrix
+        reduced = cost - row_sums(prices, matrix, matrices)
         tie = (abs(prices) @ np.full(len(matrix), _DUAL) + 1e-300).repeat(width).reshape(-1, width)
         at_high = (at_high & (reduced <= tie)) | (reduced < -tie)
         values = np.where(at_high, high, low)
         values.ravel()[basic] = 0.0
-        values.ravel()[basic] = inner = np.einsum("nij,nj->ni", inverse, values @ -matrix.T)
+        rest = -np.einsum("nij,nj->ni", matrices, values) if matrices.size else values @ -matrix.T
+        values.ravel()[basic] = inner = np.einsum("nij,nj->ni", inverse, rest)
         excess = inner - np.minimum(np.maximum(inner, low.take(basic)), high.take(basic))
         costs = np.einsum("nj,nj->n", cost, values)
         if found is None:
@@ -108,9 +122,12 @@ def _pivot(matrix: Floats, batch: Batch, start: Vertices, tolerance: float) -> O
         if not len(going):
             return found
         pending, each, leaving = pending[going], each[: len(going)], abs(excess[going]).argmax(axis=1)
-        (cost, low, high), (basis, at_high) = Batch(cost, low, high).take(going), Vertices(basis, at_high).take(going)
+        (cost, low, high, matrices), (basis, at_high) = (
+            Batch(cost, low, high, matrices).take(going),
+            Vertices(basis, at_high).take(going),
+        )
         above = excess[going, leaving] > 0
-        relief = (inverse[going, leaving] * np.where(above, 1.0, -1.0)[:, None]) @ matrix
+        relief = row_sums(inverse[going, leaving] * np.where(above, 1.0, -1.0)[:, None], matrix, matrices)
         relief *= 1.0 - 2.0 * at_high
         relief.ravel()[basis + width * each[:, None]] = 0.0
         relief *= (relief > _PIVOT) & (low < high)
@@ -123,8 +140,8 @@ def _pivot(matrix: Floats, batch: Batch, start: Vertices, tolerance: float) -> O
         if not (possible := worth[each, entering] > 0).all():
             found.costs[pending[~possible]] = np.inf
             pending, going = pending[possible], np.flatnonzero(possible)
-            (cost, low, high), (basis, at_high) = (
-                Batch(cost, low, high).take(going),
+            (cost, low, high, matrices), (basis, at_high) = (
+                Batch(cost, low, high, matrices).take(going),
                 Vertices(basis, at_high).take(going),
             )
             if not len(pending):

@@ -30,12 +30,18 @@ class Steps:
         copies = [(at, *term) for at, one in enumerate(rows) for term in one.terms if id(term[0]) not in place]
         self.copies = slice(len(blocks), len(blocks) + len(copies))
         self.matrix = np.hstack([np.zeros((len(rows), self.copies.stop)), -np.eye(len(rows))])
+        varying = []
         for at, one in enumerate(rows):
             for columns, factor in one.terms:
-                if id(columns) in place:
+                if id(columns) in place and np.ndim(factor):
+                    varying.append((at, place[id(columns)], np.broadcast_to(factor, programme.steps).ravel()))
+                elif id(columns) in place:
                     self.matrix[at, place[id(columns)]] += factor
         for column, (at, _, _) in enumerate(copies, len(blocks)):
             self.matrix[at, column] = 1.0
+        matrices = np.tile(self.matrix, (self.count, 1, 1)) if varying else np.empty((self.count, 0, 0))
+        for at, column, factors in varying:
+            matrices[:, at, column] += factors
         linked = self.table([columns for _, columns, _ in copies]).astype(np.intp)
         self.links = np.flatnonzero(np.bincount(linked.ravel()))
         self.link, self.factor = self.links.searchsorted(linked), self.table([factor for *_, factor in copies])
@@ -50,7 +56,7 @@ class Steps:
         largest = float(ends[ends < np.inf].max(initial=1.0))
         self.tolerance, reach = 1e-10 * largest, _OUT_OF_REACH * largest
         low, high = [np.maximum(one, -reach) for one in lows], [np.minimum(one, reach) for one in highs]
-        self._batch = Batch(self.table(prices), self.table(low), self.table(high))
+        self._batch = Batch(self.table(prices), self.table(low), self.table(high), matrices)
         self.limited = self._batch.high[:, [self.copies.stop + at for at, _, _ in copies]] < reach  # each copy's row
         fits = start and (start.basis.shape[1], start.at_high.shape) == (len(rows), self._batch.cost.shape)
         self.vertices = start if start and fits else Vertices.slack(self.count, self.matrix)

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import itertools
+
 import numpy as np
 
 from trigen_xl.solvers.arrays import Floats, Ints
@@ -27,11 +29,12 @@ class Switching:
         ]
         # The options that are open for each count of running units; without start costs, one range for all.
         self._last = last = np.array([choice.last.max() for choice in self.choices])
-        self._ranges = [(np.zeros_like(last), last)]
-        if starts := programme.starts:
-            own = np.array([choice is starts.choice for choice in programme.choices])
-            counts = (np.flatnonzero(starts.running == count) for count in range(starts.running.max() + 1))
-            self._ranges = [(own * options[0], np.where(own, options[-1], last)) for options in counts]
+        self._counts = np.array(list(itertools.product(*(range(one.running.max() + 1) for one in programme.starts))))
+        self._ranges = [(np.zeros_like(last), last.copy()) for _ in self._counts]
+        for counts, (lowest, highest) in zip(self._counts, self._ranges, strict=True):
+            for starts, count in zip(programme.starts, counts, strict=True):
+                at, options = programme.choices.index(starts.choice), np.flatnonzero(starts.running == count)
+                lowest[at], highest[at] = options[0], options[-1]
 
     def _by_count(self, batch: Batch, start: Optima | Vertices) -> tuple[Floats, Ints]:
         """Each step's least cost for each count of units, and the options that reach it."""
@@ -45,10 +48,10 @@ class Switching:
 
     def _path(self, costs: Floats) -> tuple[Ints, Floats]:
         steps, starts = self.steps, self.steps.programme.starts
-        if starts is None:
+        if not starts:
             return np.zeros(steps.count, np.intp), costs[:, 0]
-        previous = np.arange(steps.count).reshape(steps.programme.steps)[:, starts.previous].ravel()
-        return cheapest_counts(costs, steps.table([starts.price])[:, 0], previous, steps.groups)
+        previous = np.arange(steps.count).reshape(steps.programme.steps)[:, starts[0].previous].ravel()
+        return cheapest_counts(costs, self._counts, steps.table([one.price for one in starts]), previous, steps.groups)
 
     def best(self, batch: Batch, mixed: Optima) -> tuple[Floats, Ints]:
         """The steps' least costs, starts included, and their options."""
