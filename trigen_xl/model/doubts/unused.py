@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Collection, Iterator
+from dataclasses import replace
 
 import numpy as np
 
@@ -18,7 +19,7 @@ from trigen_xl.model.equipment import Currency
 from trigen_xl.model.finance import Terms
 from trigen_xl.model.messages import say
 from trigen_xl.model.reference import old_units
-from trigen_xl.model.schedule import folded, metered_tariff, tariff_named
+from trigen_xl.model.schedule import folded, metered_tariff, rows_of, tariff_named
 from trigen_xl.model.tariff import GasUnit
 
 _FORM_TABLES = {
@@ -104,7 +105,9 @@ def _unused_by_the_plant(case: Case) -> Iterator[Doubt]:
     if case.demand.form is DemandForm.MONTHLY_BANDS:
         chosen.append(metered_tariff(case))
     for row, tariff in rows(case, "tariffs"):
-        if tariff not in chosen and tariff not in Case().tariffs:
+        bands = rows_of(case, tariff, case.bands)
+        is_priced = any(band.price_per_kwh and replace(band, tariff="") not in Case().bands for band in bands)
+        if is_priced and tariff not in chosen:
             template = (
                 "The tariff '{name}' is neither today's nor the new plant's: only the Bills sheet uses its prices."
             )
