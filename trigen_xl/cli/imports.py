@@ -32,6 +32,7 @@ _FILE_FLAGS = {
     "decimal": typer.Option(metavar="point|comma", help="The decimal sign."),
     "stamps": typer.Option(metavar="start|end", help="Which end of its period a time marks."),
     "time_zone": typer.Option(metavar="ZONE", help="The site's, such as Europe/Lisbon."),
+    "standard_time": typer.Option("--standard-time", help="The times ignore summer time. Needs --time-zone."),
     "year": typer.Option(metavar="YYYY", help="Of a file without years, or from a longer file."),
     "fill_gaps": typer.Option("--fill-gaps", help="Also fill long gaps and the rest of a part year."),
 }

@@ -13,6 +13,7 @@ from trigen_xl.model.alignment import DAY
 from trigen_xl.model.messages import refusal
 from trigen_xl.model.series import Ints
 
+UTC = "UTC"
 # One zone for each widespread rule of clock changes. A file's own changes tell which of them it follows.
 RULES = (
     "Europe/Berlin",
@@ -62,6 +63,18 @@ def changes(zone: str | None, first: int, last: int) -> tuple[Change, ...]:
             utc = next(time for time in range(week, week + 8 * DAY, 30) if _offset(str(zone), time) != before)
             found.append(Change(utc + min(before, after), after > before))
     return tuple(change for change in found if first <= change.hour <= last)
+
+
+def likely_changes(zone: str | None, times: Ints) -> list[Change]:
+    """The changes on the days of these times: the zone's, or without one those of every widespread rule."""
+    first, last = int(times.min()) // DAY * DAY, int(times.max()) // DAY * DAY + DAY - 1
+    return [change for each in ([zone] if zone else RULES) for change in changes(each, first, last)]
+
+
+def offset_on_clock(zone: str, time: int) -> int:
+    """The minutes that the zone's clock is ahead of UTC when it first shows this time."""
+    ahead = (datetime.datetime(1970, 1, 1, tzinfo=zone_called(zone)) + datetime.timedelta(minutes=time)).utcoffset()
+    return round(ahead.total_seconds() / 60) if ahead else 0
 
 
 def clock_starts(first: int, end: int, step: int, zone: str | None) -> Ints:

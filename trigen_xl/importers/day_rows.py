@@ -7,10 +7,21 @@ import re
 from collections import defaultdict
 from collections.abc import Sequence
 
+from trigen_xl.importers.channels import Channel, by_blocks, by_columns
 from trigen_xl.importers.files import Row
 from trigen_xl.importers.stamps import Day, stamp_of
-from trigen_xl.importers.table import Column, Entry, Table, channels, is_number, repeated_texts, titles_of
-from trigen_xl.importers.words import names_utc, side_named
+from trigen_xl.importers.table import (
+    REPEATED_HOUR,
+    Column,
+    Entry,
+    Table,
+    is_nonzero,
+    is_number,
+    repeated_texts,
+    titles_of,
+    width_of,
+)
+from trigen_xl.importers.words import clock_in_titles, clock_named, side_named, topics_of
 from trigen_xl.model.alignment import DAY
 from trigen_xl.model.messages import refusal
 
@@ -35,7 +46,7 @@ def _timed(header: Row) -> tuple[dict[str, Periods], str | None]:
             periods = groups[name]
             ends_the_day = stamp.minute == 0 and len(periods) > 20
             periods[position] = DAY if ends_the_day else stamp.minute
-            side = "start" if stamp.is_range else side_named(name)
+            side = "start" if stamp.end else side_named(name)
     return {name: periods for name, periods in groups.items() if len(periods) >= 23}, side
 
 
@@ -59,47 +70,131 @@ def has_period_headings(row: Row) -> bool:
     return len(row.cells) >= 23 and bool(_timed(row)[0] or _numbered(row))
 
 
-def day_table(above: Sequence[Row], rows: Sequence[Row], days: Sequence[Day], date_position: int) -> Table:
+def day_table(above: Sequence[Row], body: Sequence[Row], dates: Sequence[Day | None], date_position: int) -> Table:
+    """`dates` has the date of each row of the body, if it has one."""
+    rows, skipped = _parted(body, dates)
     header = next((row for row in reversed(above[-5:]) if has_period_headings(row)), None)
-    groups, side = _timed(header) if header else ({}, None)
-    numbered = not groups
-    if numbered:
-        groups, side = _numbered(header) if header else {"": _unheaded(rows, date_position)}, "start"
-    taken = {date_position, *(position for periods in groups.values() for position in periods)}
-    others = [position for position in range(max(len(row.cells) for row in rows)) if position not in taken]
-    if header and any(is_number(row.at(position)) for row in rows for position in others if position >= len(header[1])):
-        raise refusal("Some days have more values than there are headings.", "Give every column its heading.")
-    columns = []
-    for channel, indices in channels(rows, days, others).items():
-        beside = repeated_texts([rows[index] for index in indices], others)
-        for name, periods in groups.items():
-            entries = [Entry(rows[i].line, days[i], minute) for i in indices for minute in periods.values()]
-            cells = [rows[index].at(position) for index in indices for position in periods]
-            columns.append(Column(f"{channel} {name}".strip() or "Periods of the day", 0, entries, cells, beside))
+    groups, side, numbered = _periods(header, rows, date_position)
+    taken = {date_position}.union(*groups.values())
+    others = [position for position in range(width_of(rows)) if position not in taken]
     titles = titles_of([row for row in above if row is not header])
+    clock = clock_in_titles(titles)
     if header:
+        _refuse_values_without_heading(header, rows, others)
         titles.append(" ".join(header.at(position) for position in (date_position, *others)))
-    return Table(columns, titles, side, numbered, utc=header is not None and names_utc(header.at(date_position)))
+        clock = clock_named(header.at(date_position)) or clock
+    own_days = list(filter(None, dates))
+    channels = by_blocks(rows, own_days, [*above, *skipped]) or by_columns(rows, own_days, others)
+    columns = [column for channel in channels for column in _columns(channel, rows, own_days, groups, others)]
+    return Table(columns, titles, side, numbered=numbered, clock=clock, skipped=skipped)
+
+
+def _parted(body: Sequence[Row], dates: Sequence[Day | None]) -> tuple[list[Row], list[Row]]:
+    """The rows with a date, and those without."""
+    pairs = list(zip(body, dates, strict=True))
+    return [row for row, day in pairs if day], [row for row, day in pairs if not day]
+
+
+def _periods(
+    header: Row | None, rows: Sequence[Row], date_position: int
+) -> tuple[dict[str, Periods], str | None, bool]:
+    """The period columns of each quantity, the side that their times mark, and whether they are only counted."""
+    if not header:
+        return {"": _unheaded(rows, date_position)}, "start", True
+    timed, side = _timed(header)
+    groups = timed or _numbered(header)
+    taken = {date_position}.union(*groups.values())
+    spare = [position for position in range(len(header.cells)) if position not in taken]
+    groups = {name: periods | _autumn_columns(header, rows, periods, spare) for name, periods in groups.items()}
+    return (groups, side, False) if timed else (groups, "start", True)
+
+
+def _autumn_columns(header: Row, rows: Sequence[Row], periods: Periods, spare: Sequence[int]) -> Periods:
+    """Columns such as H2DST or 02:00*, for the hour that comes twice: they are filled on one day a year."""
+    found = {}
+    for position in spare:
+        if position > min(periods) and _is_seldom_filled(rows, position, position < max(periods)):
+            minute = _minute_repeated(header, position, periods)
+            if minute is not None:
+                found[position] = minute
+    return found
+
+
+def _minute_repeated(header: Row, position: int, periods: Periods) -> int | None:
+    """That of the period with the same number, or else of the one before it; after the last, the heading must tell."""
+    own = _digits(header.at(position))
+    for at, minute in periods.items():
+        if own[: len(theirs := _digits(header.at(at)))] == theirs:
+            return minute
+    if position < max(periods):
+        return periods[max(at for at in periods if at < position)]
+    return REPEATED_HOUR if len(periods) == 24 and "repeated" in topics_of(header.at(position)) else None
+
+
+def _digits(heading: str) -> list[int]:
+    return [int(number) for number in re.findall(r"[0-9]{1,4}", heading)]
+
+
+def _is_seldom_filled(rows: Sequence[Row], position: int, is_among_periods: bool) -> bool:
+    """A file of the autumn day alone has it on every row. After the periods, that could be a total such as "24 h"."""
+    filled = sum(is_nonzero(row.at(position)) for row in rows)
+    return filled > 0 and (is_among_periods or filled <= len(rows) / 2)
+
+
+def _refuse_values_without_heading(header: Row, rows: Sequence[Row], others: Sequence[int]) -> None:
+    beyond = [position for position in others if position >= len(header.cells)]
+    if any(is_number(row.at(position)) for row in rows for position in beyond):
+        raise refusal("Some days have more values than there are headings.", "Give every column its heading.")
+
+
+def _columns(
+    channel: Channel, rows: Sequence[Row], days: Sequence[Day], groups: dict[str, Periods], others: Sequence[int]
+) -> list[Column]:
+    """A channel's series, one for each quantity."""
+    beside = repeated_texts([rows[index] for index in channel.indices], others)
+    columns = []
+    for name, periods in groups.items():
+        once, twice = _first_and_second_turns(periods)
+        entries, cells = [], []
+        for index in channel.indices:
+            row = rows[index]
+            has_second_turn = any(is_nonzero(row.at(position)) for position in twice)  # zeros pad the other days
+            for position in (*once, *twice) if has_second_turn else once:
+                entries.append(Entry(row.line, days[index], periods[position]))
+                cells.append(row.at(position))
+        label = f"{channel.name} {name}".strip() or "Periods of the day"
+        columns.append(Column(label, 0, entries, cells, beside, channel.name))
+    return columns
+
+
+def _first_and_second_turns(periods: Periods) -> tuple[list[int], list[int]]:
+    """The columns of the day's periods, and those that repeat one of them."""
+    firsts = {minute: position for position, minute in reversed(periods.items()) if minute != REPEATED_HOUR}
+    return sorted(firsts.values()), sorted(set(periods) - set(firsts.values()))
 
 
 def _unheaded(rows: Sequence[Row], date_position: int) -> Periods:
     """The numbers after the date, less a column of daily totals. Flags may stand between them."""
-    positions = sorted(
-        {at for row in rows for at, cell in enumerate(row.cells) if at > date_position and is_number(cell)}
-    )
-    counts = [sum(bool(row.at(position)) for position in positions) for row in rows]
-    usual = max(set(counts), key=counts.count)
-    if usual - 1 in _PERIODS_A_DAY:
-        whole_days = [row for row, count in zip(rows, counts, strict=True) if count == usual][:20]
-        for total in (positions[0], positions[usual - 1]):
-            if usual not in _PERIODS_A_DAY and all(_is_total(row, total, positions) for row in whole_days):
-                positions, usual = [at for at in positions if at != total], usual - 1
+    numeric = {at for row in rows for at, cell in enumerate(row.cells) if at > date_position and is_number(cell)}
+    positions, usual = _without_total(rows, sorted(numeric))
     if usual not in _PERIODS_A_DAY:
         raise refusal(
             "The file has dates, but no times of day and no row of 24, 48 or 96 values for each day.",
             "Export steps of 5 to 60 minutes, with headings. Monthly totals go on the Demand sheet, as Monthly bills.",
         )
     return {position: index * DAY // usual for index, position in enumerate(positions[: usual + usual // 24])}
+
+
+def _without_total(rows: Sequence[Row], positions: list[int]) -> tuple[list[int], int]:
+    """The columns less a first or last that adds up the others, and how many of them a day usually fills."""
+    counts = [sum(bool(row.at(position)) for position in positions) for row in rows]
+    usual = max(set(counts), key=counts.count)
+    if usual - 1 in _PERIODS_A_DAY:
+        whole_days = [row for row, count in zip(rows, counts, strict=True) if count == usual][:20]
+        for total in (positions[0], positions[usual - 1]):
+            if all(_is_total(row, total, positions) for row in whole_days):
+                return [at for at in positions if at != total], usual - 1
+    return positions, usual
 
 
 def _is_total(row: Row, total: int, positions: Sequence[int]) -> bool:

@@ -21,20 +21,30 @@ def useful_share(unit: Unit, topics: set[str], carrier: str, case: Case, fuel: b
         proper = "heat" if is_gas else "cooling"
         raise refusal(f"{unit.name} is not a unit of {carrier}.", f"Give --as {proper}, or another --unit.")
     if carrier == "heat":
-        if unit.kind == "gas volume" and fuel is False:
-            raise refusal(f"{unit.name} measures gas, not useful heat.", "Leave out --no-fuel, or give another --unit.")
-        if fuel or (fuel is None and (is_gas or "fuel" in topics)):
-            return _heat_per_fuel(unit, case, notes)
-        notes.append(say("The values are taken as useful heat. Give --fuel if they are boiler fuel."))
-    elif carrier == "cooling" and unit.kind != "cold":
-        if fuel or (fuel is None and "electricity" in topics):
-            cop = case.reference.chiller_cop or (case.chiller.cop if case.chiller.status is Status.EXISTING else None)
-            if cop is None:
-                raise refusal("The file holds chiller electricity, but there is no chiller today.", _add("chiller"))
-            notes.append(say("The values are chiller electricity: useful cold is {cop:g} times as much.", cop=cop))
-            return cop
-        notes.append(say("The values are taken as useful cold. Give --fuel if they are chiller electricity."))
+        return _heat_share(unit, is_gas or "fuel" in topics, case, fuel, notes)
+    if carrier == "cooling" and unit.kind != "cold":
+        return _cold_share("electricity" in topics if fuel is None else fuel, case, notes)
     return 1.0
+
+
+def _heat_share(unit: Unit, named_fuel: bool, case: Case, fuel: bool | None, notes: list[Note]) -> float:
+    if unit.kind == "gas volume" and fuel is False:
+        raise refusal(f"{unit.name} measures gas, not useful heat.", "Leave out --no-fuel, or give another --unit.")
+    if named_fuel if fuel is None else fuel:
+        return _heat_per_fuel(unit, case, notes)
+    notes.append(say("The values are taken as useful heat. Give --fuel if they are boiler fuel."))
+    return 1.0
+
+
+def _cold_share(is_electricity: bool, case: Case, notes: list[Note]) -> float:
+    if not is_electricity:
+        notes.append(say("The values are taken as useful cold. Give --fuel if they are chiller electricity."))
+        return 1.0
+    cop = case.reference.chiller_cop or (case.chiller.cop if case.chiller.status is Status.EXISTING else None)
+    if cop is None:
+        raise refusal("The file holds chiller electricity, but there is no chiller today.", _add("chiller"))
+    notes.append(say("The values are chiller electricity: useful cold is {cop:g} times as much.", cop=cop))
+    return cop
 
 
 def _add(unit: str) -> str:
@@ -64,23 +74,10 @@ def _heat_per_fuel(unit: Unit, case: Case, notes: list[Note]) -> float:
 
 
 def in_kw(
-    periods: Periods, unit: Unit, topics: set[str], options: ImportOptions, notes: list[Note], questions: list[Question]
+    periods: Periods, unit: Unit, options: ImportOptions, notes: list[Note], questions: list[Question]
 ) -> Periods:
-    values, starts = periods.values, periods.starts
-    rises = np.diff(values[~np.isnan(values)])
-    only_rises = not unit.is_rate and len(rises) >= 23 and (rises < 0).mean() < 0.002 and (rises > 0).mean() > 0.2
-    if options.cumulative or (options.cumulative is None and only_rises and "register" in topics):
-        notes.append(say("The values are a running total: each step is the difference of two readings."))
-        questions[:] = [question for question in questions if question.option != "stamps"]
-        starts = starts + periods.minutes * periods.stamped_at_end  # a reading holds at its stamp
-        used = np.diff(values, append=np.nan)
-        follows = np.isin(np.diff(starts, append=0) - periods.minutes, (0, -60))
-        values = np.where(follows & (used >= 0), used, np.nan)
-    elif options.cumulative is None and only_rises:
-        choices = {"yes": "a running total: take differences", "no": "the energy of each step"}
-        questions.append(Question("cumulative", "The values never fall. Are they a meter's running total?", choices))
-    values = _not_negative(values, periods, options, notes, questions)
-    return periods._replace(starts=starts, values=values * unit.factor * (1 if unit.is_rate else 60 / periods.minutes))
+    values = _not_negative(periods.values, periods, options, notes, questions)
+    return periods._replace(values=values * unit.factor * (1 if unit.is_rate else 60 / periods.minutes))
 
 
 def _not_negative(

@@ -14,7 +14,9 @@ from itertools import islice
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from trigen_xl.importers.code_pages import legacy_text
 from trigen_xl.importers.options import ImportOptions, Question, QuestionError
+from trigen_xl.importers.separators import separator_of, words_of
 from trigen_xl.model.messages import InputError, Note, refusal, say
 
 MAX_FILE_MB = 100
@@ -92,11 +94,10 @@ def decoded(data: bytes) -> str:
     try:
         return data.decode("utf-8-sig")
     except UnicodeDecodeError:
-        # Code pages agree on digits. A unit that this one garbles is not recognised, and so is asked for.
-        return data.removeprefix(codecs.BOM_UTF8).decode("cp1252", "replace")
+        return legacy_text(data.removeprefix(codecs.BOM_UTF8))
 
 
-def _text_sheet(data: bytes) -> Sheet:
+def _lines(data: bytes) -> list[str]:
     for start, kind in _OTHER_FORMATS.items():
         if data[:100].removeprefix(codecs.BOM_UTF8).lstrip().startswith(start):
             raise refusal(f"The file is {kind}.", _SAVE_AS)
@@ -111,43 +112,27 @@ def _text_sheet(data: bytes) -> Sheet:
         raise refusal("The file has a line that is too long for a table.", _SAVE_AS)
     if lines[0].strip('"').lower().startswith("sep="):
         lines[0] = ""
-    separator = _separator([line for line in lines if line.strip()])
+    return lines
+
+
+def _text_sheet(data: bytes) -> Sheet:
+    lines = _lines(data)
+    separator = separator_of([line for line in lines if line.strip()])
     if separator in ("", " "):
-        split = (_words(line) if separator else [line.strip().strip('"')] for line in lines)
+        split = (words_of(line) if separator else [line.strip().strip('"')] for line in lines)
         return Sheet(_rows(enumerate(split, 1)), separator)
+    return Sheet(_separated_rows(lines, separator), separator)
+
+
+def _separated_rows(lines: list[str], separator: str) -> list[Row]:
     reader = csv.reader((line + "\n" for line in lines), delimiter=separator, skipinitialspace=True)
     try:
         rows = _rows((reader.line_num, record) for record in reader)
     except csv.Error:
         rows = []
     if len(rows) < sum(bool(line.strip(f' "{separator}')) for line in lines) - 20:  # a stray quote swallowed lines
-        rows = _rows(enumerate((line.replace('"', "").split(separator) for line in lines), 1))
-    return Sheet(rows, separator)
-
-
-def _words(line: str) -> list[str]:
-    return [word.strip('"') for word in re.findall(r'"[^"]*"|\S+(?: [AaPp][Mm]\b| \[[^]]*]| \([^)]*\))?', line)]
-
-
-def _separator(lines: list[str]) -> str:
-    """What most lines are split by: "" for a single column."""
-    sample = [re.sub(r'"[^"]*"', "'0'", line).strip(" ") for line in lines[:: len(lines) // 200 + 1]]
-    sample = [line for line in sample if re.search(r"\d", line)]
-
-    def usual(pattern: str) -> bool:
-        return sum(bool(re.search(pattern, line)) for line in sample) > len(sample) / 2
-
-    for separator in ";\t|":
-        if usual(re.escape(separator)):
-            return separator
-    if usual(r"^-?[\d.,]+$") and not any(line.count(",") > 1 for line in sample[1:]):
-        counted = [line.partition(",")[0] for line in lines[-20:]]
-        counts_up = all(map(str.isdecimal, counted)) and len({int(n[:20]) - i for i, n in enumerate(counted)}) == 1
-        headed = "," in lines[0] and re.search(r"[A-Za-z]", lines[0]) and usual(",")
-        return "," if usual(r",\d+\.|\d{9},") or (usual(",") and counts_up) or headed else ""
-    if usual(",") and not usual(r"^[^,]*:\d\d(?: [AaPp][Mm])? +-?[\d.]+(?:,\d+)?(?: |$)"):
-        return ","
-    return " " if usual(r"\S +\S") else ""
+        return _rows(enumerate((line.replace('"', "").split(separator) for line in lines), 1))
+    return rows
 
 
 def _workbook_rows(data: bytes, options: ImportOptions, notes: list[Note]) -> list[Row]:

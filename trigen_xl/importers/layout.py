@@ -1,4 +1,4 @@
-"""Finds the headings, the stamps and the columns of values among a file's rows."""
+"""Finds the stamps and the columns of values among a file's rows."""
 
 from __future__ import annotations
 
@@ -8,49 +8,55 @@ from collections import Counter
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import cache
-from itertools import pairwise
+from typing import NamedTuple
 
+from trigen_xl.importers.channels import Channel, channels_of
+from trigen_xl.importers.clock import UTC
+from trigen_xl.importers.counted_times import PERIODS_AN_HOUR, counted_times
 from trigen_xl.importers.day_rows import day_table
 from trigen_xl.importers.files import Row, Sheet
+from trigen_xl.importers.headings import headings_of
 from trigen_xl.importers.reshape import reshaped
+from trigen_xl.importers.stamp_columns import StampColumn, Timing, timing_of, with_durations
 from trigen_xl.importers.stamps import Day, Stamp, serial_stamp, stamp_of
-from trigen_xl.importers.table import Column, Entry, Table, channels, is_number, repeated_texts, spread, titles_of
-from trigen_xl.importers.units import is_unit
-from trigen_xl.importers.words import names_utc, side_named, topics_of
+from trigen_xl.importers.table import Column, Entry, Table, is_number, repeated_texts, spread, titles_of, width_of
+from trigen_xl.importers.words import clock_in_titles, clock_named, names_utc, side_named, topics_of
 from trigen_xl.model.alignment import DAY
-from trigen_xl.model.messages import Note, refusal
+from trigen_xl.model.messages import Note, refusal, say
 
 Parser = Callable[[str], Stamp | None]
-_PER_HOUR = (1, 2, 3, 4, 6, 12)
+
+
+class Parts(NamedTuple):
+    """A file's rows, parted at the first that has a value."""
+
+    above: list[Row]
+    headings: Row
+    body: list[Row]
+
+    def stamps(self, position: int, parse: Parser = stamp_of) -> list[Stamp | None]:
+        parse = cache(parse)
+        return [parse(row.at(position)) for row in self.body]
+
+    def positions_besides(self, used: Sequence[int]) -> list[int]:
+        return [at for at in range(width_of(spread(self.body))) if at not in used]
 
 
 def table_of(sheet: Sheet, notes: list[Note]) -> Table:
     rows = reshaped(sheet.rows, notes)
-    dated = _date_columns(rows)
+    dated, parse = _date_columns(rows), stamp_of
     if not dated:
-        return _undated(rows, sheet.separator)
-    position, parse = next(iter(dated.items()))
-    first = next((index for index, row in enumerate(rows) if _is_data(row, position, parse)), None)
-    if first is None:
-        raise refusal("The file has dates, but no numbers beside them.", "Export it again, with the values.")
-    while first and rows[first - 1].line == rows[first].line - 1 and _day_at(rows[first - 1], position, parse):
-        first -= 1
-    above, body = rows[:first], rows[first:]
-    headings = _headings(above, body, sheet.separator)
-    position = min(dated, key=lambda at: (not _has_times(body, at, dated[at]), *_rank(headings.at(at))))
-    stamps = [dated[position](row.at(position)) for row in body]
-    dotted = any(re.search(r"\d\.\d+\.", row.at(position)) for row in body[:5])
-    if _has_times(body, position, dated[position]):
-        timed = [at for at in dated if _has_times(body, at, dated[at])]
-        table = _stamped(above, headings, body, stamps, position, set(dated), _side_of_pair(body, position, timed))
+        dated, parse = _serial_columns(rows), serial_stamp
+    if not dated:
+        return _undated(rows, sheet.separator, notes)
+    first = _first_value(rows, dated[0], parse)
+    parts = Parts(rows[:first], headings_of(rows[:first], rows[first:], sheet.separator), rows[first:])
+    if timed := [at for at in dated if _has_times(parts.body, at, parse)]:
+        columns = [StampColumn(parts.headings.at(at), parts.stamps(at, parse)) for at in timed]
+        table = _row_per_step(parts, timing_of(columns), dated)
     else:
-        table = _by_date_and_time(above, headings, body, stamps, position, set(dated))
-    return replace(table, dotted=dotted)
-
-
-def _rank(heading: str) -> tuple[bool, bool]:
-    """Of several stamps on a row, local time is better than UTC, and the start better than the end."""
-    return names_utc(heading), side_named(heading) == "end"
+        table = _by_date(parts, dated, parse)
+    return replace(table, dotted=any(re.search(r"\d\.\d+\.", row.at((timed or dated)[0])) for row in parts.body[:5]))
 
 
 def _day_at(row: Row, position: int, parse: Parser = stamp_of) -> Day | None:
@@ -58,28 +64,49 @@ def _day_at(row: Row, position: int, parse: Parser = stamp_of) -> Day | None:
     return stamp.day if stamp else None
 
 
+def _date_columns(rows: Sequence[Row]) -> list[int]:
+    """The columns in which dates are usual; only those that change, if any does."""
+    sample = spread(rows, 100)
+    days = {at: _days_in(sample, at) for at in range(width_of(sample))}
+    most = max(map(len, days.values()))
+    if most <= len(sample) / 150 or (most <= 3 and len(sample) >= 30):  # a few dates in titles
+        return []
+    usual = {at: cells for at, cells in days.items() if len(cells) > most / 2 or len(set(cells)) > 20}
+    return _preferring_full_dates(usual)
+
+
+def _days_in(rows: Sequence[Row], position: int) -> list[tuple[str, Day]]:
+    return [(row.at(position), day) for row in rows if (day := _day_at(row, position))]
+
+
+def _preferring_full_dates(days: dict[int, list[tuple[str, Day]]]) -> list[int]:
+    with_year = [at for at in days if days[at][0][1].has_year] or list(days)  # beside a full date, 08-09 are hours
+    return [at for at in with_year if len(set(days[at])) > 1] or with_year
+
+
+def _serial_columns(rows: Sequence[Row]) -> list[int]:
+    """The first column of date numbers that run in order, if there is one."""
+    for at in range(3):
+        moments = [(stamp.day, stamp.minute) for row in rows[:200] if (stamp := serial_stamp(row.at(at)))]
+        ordered = moments in (sorted(moments), sorted(moments, reverse=True))
+        if len(moments) > len(rows[:200]) / 2 and ordered and len(set(moments)) > 1:
+            return [at]
+    return []
+
+
+def _first_value(rows: Sequence[Row], position: int, parse: Parser) -> int:
+    """The first row with a date and a number, or the dated rows with gaps that stand directly above it."""
+    first = next((index for index, row in enumerate(rows) if _is_data(row, position, parse)), None)
+    if first is None:
+        raise refusal("The file has dates, but no numbers beside them.", "Export it again, with the values.")
+    while first and rows[first - 1].line == rows[first].line - 1 and _day_at(rows[first - 1], position, parse):
+        first -= 1
+    return first
+
+
 def _is_data(row: Row, position: int, parse: Parser) -> bool:
     others = (cell for at, cell in enumerate(row.cells) if at != position)
     return bool(_day_at(row, position, parse)) and any(is_number(cell) and not stamp_of(cell) for cell in others)
-
-
-def _date_columns(rows: Sequence[Row]) -> dict[int, Parser]:
-    """The columns in which dates are usual, those that change first."""
-    sample = spread(rows, 100)
-    width = max(len(row.cells) for row in sample)
-    days = {at: [day for row in sample if (day := _day_at(row, at))] for at in range(width)}
-    most = max(map(len, days.values()))
-    if most > len(sample) / 150 and (most > 3 or len(sample) < 30):
-        usual = [at for at in days if len(days[at]) > most / 2 or len(set(days[at])) > 20]
-        usual = [at for at in usual if days[at][0].has_year] or usual  # beside a full date, 08-09 are hours
-        changing = [at for at in usual if len({row.at(at) for row in sample if _day_at(row, at)}) > 1]
-        return dict.fromkeys(changing or usual, stamp_of)
-    for at in range(min(width, 3)):
-        moments = [(s.day, s.minute) for row in rows[:200] if (s := serial_stamp(row.at(at)))]
-        ordered = moments in (sorted(moments), sorted(moments, reverse=True))
-        if len(moments) > min(len(rows), 200) / 2 and ordered and len(set(moments)) > 1:
-            return {at: serial_stamp}
-    return {}
 
 
 def _has_times(body: Sequence[Row], position: int, parse: Parser) -> bool:
@@ -88,185 +115,157 @@ def _has_times(body: Sequence[Row], position: int, parse: Parser) -> bool:
     return max(Counter(day for day, _ in moments).values(), default=0) > 2
 
 
-def _headings(above: Sequence[Row], body: Sequence[Row], separator: str) -> Row:
-    """The last row above the values that reaches over them, joined to the one before if it only has units."""
-    sample = spread(body)
-    widths = [max((at for at, cell in enumerate(row.cells) if cell), default=0) + 1 for row in sample]
-    width = max(set(widths), key=widths.count)
-    filled = [row for row in above[-4:] if any(row.cells[1:]) or width == 1]
-    filled = [row for row in filled if any(re.search(r"[^\s=_-]", cell) for cell in row.cells)]
-    if not filled:
-        return Row(0, [])
-    header = filled[-1]
-    if separator == " " and len(header.cells) != width:  # headings of several words cannot be told apart
-        return Row(0, [])
-    if len(filled) > 1 and all(is_unit(cell) or not cell or cell[0] in "[(" for cell in header.cells[1:]):
-        size = max(len(header.cells), len(filled[-2].cells))
-        header = Row(filled[-2].line, [f"{filled[-2].at(at)} {header.at(at)}".strip() for at in range(size)])
-    if separator == ",":
-        size = max(at for at, cell in enumerate(header.cells) if cell) + 1
-        if split := next((row for row in body if row.at(size)[:1].isdigit() and is_number(row.at(size - 1))), None):
-            raise refusal(
-                f"Line {split.line} has more numbers than there are headings: a comma may be part of a number.",
-                "Save the file with semicolons between the columns, or give every column its heading.",
-                ",".join(split.cells[:12]),
-            )
-    return header
-
-
-def _side_of_pair(body: Sequence[Row], position: int, timed: Sequence[int]) -> str | None:
-    """Where another column holds the neighbouring row's time, the two are each period's start and end."""
-    for other in timed:
-        pairs = [(stamp_of(row.at(position)), stamp_of(row.at(other))) for row in spread(body)]
-        ahead = sorted(((b.minute or 0) - (a.minute or 0)) % DAY for a, b in pairs if a and b)
-        usual = ahead[len(ahead) // 2] if ahead else 0
-        if usual and min(usual, DAY - usual) <= 60:
-            return "start" if usual <= 60 else "end"
-    return None
-
-
-def _by_date_and_time(
-    above: list[Row], headings: Row, body: list[Row], stamps: list[Stamp | None], position: int, used: set[int]
-) -> Table:
+def _by_date(parts: Parts, dated: list[int], parse: Parser) -> Table:
     """Dates alone: the time is in another column, as a clock or a number, or runs across the row."""
-    sample = spread(body)
-    positions = [at for at in range(max(len(row.cells) for row in sample)) if at not in used]
-    parse = cache(stamp_of)
-    clocks = [at for at in positions[:12] if len({s.minute for row in sample if (s := parse(row.at(at)))} - {None}) > 2]
-    if clocks:
-        at = min(clocks, key=lambda each: _rank(headings.at(each)))
-        times, side = [parse(row.at(at)) for row in body], _side_of_pair(body, at, clocks)
-        used, numbered = used | set(clocks), False
-    elif counted := _counted_times(body, stamps, positions):
-        at, times, numbered = counted
-        used, side = used | {at}, "start" if numbered else None
-        if within := _within_hours(headings, body, [each for each in positions[:12] if each != at], times):
-            used, (times, numbered) = used | {within[0]}, (within[1], numbered and within[2])
-            side = side if numbered else None
-    else:
-        kept = [(row, stamp.day) for row, stamp in zip(body, stamps, strict=True) if stamp and stamp.day]
-        table = day_table(above, [row for row, _ in kept], [day for _, day in kept], position)
-        return replace(table, skipped=[row for row, stamp in zip(body, stamps, strict=True) if not stamp])
-    joined: list[Stamp | None] = []
+    headings = parts.headings
+    position = min(dated, key=lambda at: (names_utc(headings.at(at)), side_named(headings.at(at)) == "end"))
+    days = _days_of_rows(parts, position, parse)
+    others = parts.positions_besides(dated)
+    if clocks := _clock_columns(parts.body, others):
+        columns = [_clock_column(parts, at, dated, position, parse) for at in clocks]
+        return _row_per_step(parts, timing_of(columns), [*dated, *clocks], headings.at(position))
+    has_many_rows_a_day = len(set(days) - {None}) <= len(days) / 10
+    if has_many_rows_a_day and (counted := counted_times(headings, parts.body, others)):
+        stamps = list(map(_stamp_at, days, counted.minutes))
+        side = "start" if counted.numbered else None
+        timing = Timing(headings.at(counted.positions[0]), stamps, [None] * len(stamps), side)
+        table = _row_per_step(parts, timing, [*dated, *counted.positions], headings.at(position))
+        return replace(table, numbered=counted.numbered)
+    return day_table(parts.above, parts.body, [_day_at(row, position, parse) for row in parts.body], position)
+
+
+def _stamp_at(day: Day | None, minute: int | None) -> Stamp | None:
+    return None if minute is None else Stamp(day, minute)
+
+
+def _days_of_rows(parts: Parts, position: int, parse: Parser) -> list[Day | None]:
+    """A date holds for the empty cells below it, since it may head its day's rows."""
+    days: list[Day | None] = []
     day = None
-    for row, stamp, time in zip(body, stamps, times, strict=True):
-        day = stamp.day if stamp else None if row.at(position) else day  # a date may head its day's rows
-        joined.append(time._replace(day=day) if time and time.minute is not None else None)
-    table = _stamped(above, headings, body, joined, at, used, side)
-    return replace(table, numbered=numbered, utc=table.utc or names_utc(headings.at(position)))
+    for row, stamp in zip(parts.body, parts.stamps(position, parse), strict=True):
+        if row.at(position):
+            day = stamp.day if stamp else None
+        days.append(day)
+    return days
 
 
-def _counted_times(
-    body: Sequence[Row], stamps: Sequence[Stamp | None], positions: Sequence[int]
-) -> tuple[int, list[Stamp | None], bool] | None:
-    """A column of hours or period numbers, of times such as 0015 or 0.15, or of shares of a day."""
-    if len({stamp.day for stamp in stamps if stamp}) > len(body) / 10:
-        return None
-    for at in positions[:8]:
-        matches = [re.fullmatch(r"[Hh]?([0-9]{1,4}(?:[.,][0-9]+)?)(?:\s?[-–]\s?\d+|[ABab*h])?", r.at(at)) for r in body]
-        numbers = [float(match[1].replace(",", ".")) if match else None for match in matches]
-        seen = sorted({number for number in numbers if number is not None})
-        if not 23 <= len(seen) <= 300:
-            continue
-        rank = {number: index for index, number in enumerate(seen)}
-        order = [rank[number] for number in numbers if number is not None]
-        if sum(abs(b - a) <= 1 for a, b in pairwise(order)) < 0.9 * (len(order) - 1):
-            continue
-        per_day = min(_PER_HOUR, key=lambda count: abs(24 * count - len(seen))) * 24
-        numbered = seen[0] <= 1 and seen[-1] - seen[0] == len(seen) - 1
-        if numbered:
-            minute_of = {number: rank[number] * DAY // per_day for number in seen}
-        elif seen[-1] <= 1:
-            minute_of = {number: round(number * DAY) for number in seen}
-        elif 23 <= seen[-1] <= 24 and any(number % 1 > 0.6 for number in seen):
-            minute_of = {number: round(number * 60) for number in seen}
-        elif 23 <= seen[-1] <= 24 or 2300 <= seen[-1] <= 2400:
-            scale = 100 if seen[-1] <= 24 else 1
-            minute_of = {number: round(number * scale) // 100 * 60 + round(number * scale) % 100 for number in seen}
-        else:
-            continue
-        return at, [None if number is None else Stamp(None, minute_of[number]) for number in numbers], numbered
-    return None
+def _clock_columns(body: Sequence[Row], positions: Sequence[int]) -> list[int]:
+    sample, parse = spread(body), cache(stamp_of)
+    return [at for at in positions[:12] if len({s.minute for row in sample if (s := parse(row.at(at)))} - {None}) > 2]
 
 
-def _within_hours(
-    headings: Row, body: Sequence[Row], positions: Sequence[int], hours: Sequence[Stamp | None]
-) -> tuple[int, list[Stamp | None], bool] | None:
-    """A column of minutes, or one that counts each hour's intervals; the times with it, and whether it only counts."""
-    for at in positions:
-        numbers = [int(cell) if (cell := row.at(at)).isdecimal() and len(cell) < 3 else 0 for row in body]
-        topics, count = topics_of(headings.at(at)), max(numbers)
-        if topics == {"minute"}:
-            minutes = numbers
-        elif "interval" in topics and count in _PER_HOUR[1:] and len(set(numbers) - {0}) == count:
-            minutes = [(number - 1) * 60 // count for number in numbers]
-        else:
-            continue
-        pairs = zip(hours, minutes, strict=True)
-        times = [hour and hour._replace(minute=(hour.minute or 0) + more) for hour, more in pairs]
-        return at, times, "interval" in topics or not count
-    return None
+def _clock_column(parts: Parts, at: int, dated: Sequence[int], main_date: int, parse: Parser) -> StampColumn:
+    """A column of times with its dates: those directly before it where dates and times alternate, else the main."""
+    alternate = at - 1 in dated and at - 2 not in dated
+    position = at - 1 if alternate else main_date
+    days = _days_of_rows(parts, position, parse)
+    times = parts.stamps(at)
+    stamps = [t._replace(day=day) if t and t.minute is not None else None for day, t in zip(days, times, strict=True)]
+    is_own = alternate and len(dated) > 1
+    return StampColumn(f"{parts.headings.at(position) if is_own else ''} {parts.headings.at(at)}".strip(), stamps)
 
 
-def _stamped(
-    above: Sequence[Row],
-    headings: Row,
-    body: Sequence[Row],
-    stamps: Sequence[Stamp | None],
-    time_position: int,
-    used: set[int],
-    side: str | None,
-) -> Table:
+def _row_per_step(parts: Parts, timing: Timing, used: Sequence[int], date_heading: str = "") -> Table:
+    """The table of rows that each have one stamp. `used` are the columns of dates and times."""
+    positions = parts.positions_besides(used)
+    timing = with_durations(timing, parts.body, positions)
     rows, entries, skipped = [], [], []
-    for row, stamp in zip(body, stamps, strict=True):
+    for row, stamp, span in zip(parts.body, timing.stamps, timing.spans, strict=True):
         if stamp and stamp.day:
             rows.append(row)
-            entries.append(Entry(row.line, stamp.day, stamp.minute or 0, stamp.offset))
+            entries.append(Entry(row.line, stamp.day, stamp.minute or 0, stamp.offset, span))
         else:
             skipped.append(row)
     if not rows:
         raise refusal("No row has both a date and a time.", "Give each value its date and time.")
-    if any(stamp and stamp.is_range for stamp in stamps[:50]):
-        side = "start"
-    positions = [at for at in range(max(len(row.cells) for row in spread(rows))) if at not in used]
     columns = []
-    groups = channels(rows, [entry[1:] for entry in entries], positions)
-    for channel, indices in groups.items():
-        own, own_entries = [rows[index] for index in indices], [entries[index] for index in indices]
-        sample = spread(own)
-        numeric = [at for at in positions if any(is_number(row.at(at)) and row.at(at) != channel for row in sample)]
-        beside = repeated_texts(own, [at for at in positions if at not in numeric])
-        for at in numeric:
-            name = f"{channel} {headings.at(at) or f'Column {at + 1}'}".strip()
-            columns.append(Column(name, 0 if channel else at + 1, own_entries, [row.at(at) for row in own], beside))
-    heading = headings.at(time_position)
-    titles = titles_of([row for row in above if row.line < headings.line or not headings.line])
-    return Table(columns, titles, side or side_named(heading), utc=names_utc(heading), skipped=skipped)
+    for channel in channels_of(rows, entries, positions, [*parts.above, *skipped]):
+        columns += _columns_of(channel, rows, entries, positions, parts.headings)
+    titles = _titles(parts)
+    clock = _clock(parts, f"{timing.heading} {date_heading}", used, titles)
+    named_side = side_named(timing.heading)
+    return Table(columns, titles, timing.side, named_side, False, clock, timing.has_utc_twin, skipped=skipped)
 
 
-def _undated(rows: Sequence[Row], separator: str) -> Table:
+def _titles(parts: Parts) -> list[str]:
+    return titles_of([row for row in parts.above if row.line < parts.headings.line or not parts.headings.line])
+
+
+def _clock(parts: Parts, heading: str, used: Sequence[int], titles: Sequence[str]) -> str | None:
+    """The time zone that the stamps' heading names, or else a column for it, the stamps themselves, or a title."""
+    if clock_named(heading) or "local" in topics_of(heading):
+        return clock_named(heading)
+
+    def named_in(positions: Sequence[int]) -> str | None:
+        return clock_named(" ".join(row.at(at) for row in spread(parts.body, 20) for at in positions))
+
+    in_column = named_in([at for at, text in enumerate(parts.headings.cells) if "time zone" in topics_of(text)])
+    in_stamps = named_in(used)  # one in UTC has its offset already, and may be in another column than is read
+    return in_column or (in_stamps if in_stamps != UTC else None) or clock_in_titles(titles)
+
+
+def _columns_of(
+    channel: Channel, rows: Sequence[Row], entries: Sequence[Entry], positions: Sequence[int], headings: Row
+) -> list[Column]:
+    """A channel's columns of numbers."""
+    own, own_entries = [rows[index] for index in channel.indices], [entries[index] for index in channel.indices]
+    numeric = [at for at in positions if _holds_values(own, at, channel.name)]
+    beside = repeated_texts(own, [at for at in positions if at not in numeric])
+    return [
+        Column(
+            name=_column_name(channel, headings, at),
+            position=0 if channel.name else at + 1,
+            entries=own_entries,
+            cells=[row.at(at) for row in own],
+            beside=beside,
+            channel=channel.name,
+        )
+        for at in numeric
+    ]
+
+
+def _holds_values(rows: Sequence[Row], position: int, channel: str) -> bool:
+    """The first rows count too, since a sample of every fourth row may meet only those that fill the hours."""
+    return any(is_number(row.at(position)) and row.at(position) != channel for row in (*rows[:12], *spread(rows)))
+
+
+def _column_name(channel: Channel, headings: Row, at: int) -> str:
+    heading = (channel.headings or headings).at(at) or f"Column {at + 1}"
+    if channel.headings and heading in channel.name:  # the heading is what tells the channels apart
+        return heading
+    return f"{channel.name} {heading}".strip()
+
+
+def _undated(rows: list[Row], separator: str, notes: list[Note]) -> Table:
     """Values without dates, which must be a whole year from 1 January."""
     numeric = [index for index, row in enumerate(rows) if _is_plain_data(row)]
     if not numeric:
         raise refusal("No dates and no numbers were found in the file.", "Export a table of times and values.")
-    above, body = rows[: numeric[0]], list(rows[numeric[0] : numeric[-1] + 1])
-    steps = {24 * days * count: 60 // count for days in (365, 366) for count in _PER_HOUR}
-    if len(body) not in steps and body[-1].line - body[0].line + 1 in steps:  # empty lines are gaps
+    above, (body, step) = rows[: numeric[0]], _one_year(rows[numeric[0] : numeric[-1] + 1])
+    notes.append(say("The values have no dates: they are taken as one year from 1 January."))
+    first = datetime.date(2001 if len(body) * step == 365 * DAY else 2004, 1, 1)
+    dates = [first + datetime.timedelta(days=count) for count in range(366)]
+    days = [Day((date.day, date.month), ("dmy",)) for date in dates]
+    stamps = [Stamp(days[index * step // DAY], index * step % DAY) for index in range(len(body))]
+    parts = Parts(above, headings_of(above, body, separator), body)
+    table = _row_per_step(parts, Timing("", stamps, [None] * len(body), "start"), [])
+    return replace(table, clock=None, skipped=rows[numeric[-1] + 1 :])
+
+
+def _one_year(body: list[Row]) -> tuple[list[Row], int]:
+    """A row for each step of the year, and the step. Empty lines are gaps if they make the year whole."""
+    steps = {24 * days * count: 60 // count for days in (365, 366) for count in PERIODS_AN_HOUR}
+    lines = range(body[0].line, body[-1].line + 1)
+    if len(body) not in steps and len(lines) in steps:
         by_line = {row.line: row for row in body}
-        body = [by_line.get(line, Row(line, ["n/a"])) for line in range(body[0].line, body[-1].line + 1)]
+        body = [by_line.get(line, Row(line, ["n/a"])) for line in lines]
     if len(body) not in steps:
         raise refusal(
             f"No column of dates was found, and {len(body):,} rows are not a whole year.",
             "Give each value its date and time, as in 2025-01-31 13:00, or give 8,760 values from 1 January.",
             " | ".join(body[0].cells[:6]),
         )
-    step = steps[len(body)]
-    first = datetime.date(2001 if len(body) * step == 365 * DAY else 2004, 1, 1)
-    dates = [first + datetime.timedelta(days=count) for count in range(366)]
-    days = [Day((date.day, date.month), ("dmy",)) for date in dates]
-    stamps = [Stamp(days[index * step // DAY], index * step % DAY) for index in range(len(body))]
-    table = _stamped(above, _headings(above, body, separator), body, stamps, 0, set(), "start")
-    return replace(table, utc=False, skipped=list(rows[numeric[-1] + 1 :]))
+    return body, steps[len(body)]
 
 
 def _is_plain_data(row: Row) -> bool:

@@ -41,7 +41,13 @@ def merge(case: Case, reading: Reading, options: ImportOptions) -> Merged:
         notes.append(say("The chillers' electricity is added to the electricity demand, which must not include it."))
     if case.demand.form is DemandForm.FULL_YEAR:
         return Merged(merged, ("year_demand",), tuple(notes))
-    notes.append(say("Demand is now given as Full year, no longer as {form}.", form=case.demand.form.value))
+    merged = replace(merged, demand=replace(case.demand, form=DemandForm.FULL_YEAR, split_electricity_bills=False))
+    return Merged(merged, ("demand", "year_demand"), (*notes, *_change_of_form(case, merged)))
+
+
+def _change_of_form(case: Case, merged: Case) -> list[Note]:
+    """What follows from giving demand as a full year."""
+    notes = [say("Demand is now given as Full year, no longer as {form}.", form=case.demand.form.value)]
     for carrier in CARRIERS:
         if getattr(merged.year_demand, f"{carrier}_kw") is not None:
             continue
@@ -56,8 +62,7 @@ def merge(case: Case, reading: Reading, options: ImportOptions) -> Merged:
                 "what electric heating and chillers use counts as plain electricity."
             )
         )
-    merged = replace(merged, demand=replace(case.demand, form=DemandForm.FULL_YEAR, split_electricity_bills=False))
-    return Merged(merged, ("demand", "year_demand"), tuple(notes))
+    return notes
 
 
 def _joined(sheet: Any, name: str, new: Series, notes: list[Note]) -> Any:

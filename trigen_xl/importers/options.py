@@ -34,6 +34,7 @@ class ImportOptions:
     fuel: bool | None = None  # the values are boiler fuel or chiller electricity, not useful heat or cold
     cumulative: bool | None = None  # the values are a meter's running total
     fill_gaps: bool = False  # consent to fill long gaps and the rest of a part year
+    standard_time: bool = False  # the stamps ignore summer time, and are to be moved to the clock of `time_zone`
 
     def __post_init__(self) -> None:
         problems = [
@@ -43,6 +44,8 @@ class ImportOptions:
         ]
         if self.year is not None and self.year not in YEARS:
             problems.append(Problem("--year is out of range.", f"Give {YEARS[0]} to {YEARS[-1]}.", value=self.year))
+        if self.standard_time and not self.time_zone:
+            problems.append(Problem("--standard-time needs the site's time zone.", "Give --time-zone too."))
         if problems:
             raise InputError(problems)
 

@@ -1,4 +1,17 @@
-"""Reads a meter or price file, and says what it understood."""
+"""Reads a meter or price file, and says what it understood.
+
+The stages, each in a module of its own:
+
+1. `files` gives rows of text, and `layout` finds their stamps and columns of numbers.
+2. `columns` picks the column, and `cell_numbers` reads its cells.
+3. `dates` and `timeline` put the rows in order on the local clock.
+4. `column_units` finds the unit, and `running_totals` whether the values count up.
+5. `sides` and `steps` give each value its period, and `demand` turns it into kW.
+6. `placing` makes one unbroken series, `site_clock` moves it from another clock, and `remarks` describes it.
+
+A stage adds to `notes` what it assumed. Where the evidence is weak it asks: by raising `QuestionError` if it cannot go
+on, or else by adding to `questions` and going on with the likelier reading, which only a dry run may show.
+"""
 
 from __future__ import annotations
 
@@ -6,16 +19,24 @@ from dataclasses import replace
 from pathlib import Path
 
 from trigen_xl.importers import remarks
+from trigen_xl.importers.cell_numbers import added_up, numbers_of
 from trigen_xl.importers.clock import shown, zone_called
-from trigen_xl.importers.columns import added_up, choose_columns, numbers_of, unit_of
+from trigen_xl.importers.column_units import doubts_about, unit_of
+from trigen_xl.importers.columns import choose_columns
 from trigen_xl.importers.dates import midnights
 from trigen_xl.importers.demand import in_kw, useful_share
 from trigen_xl.importers.files import load
 from trigen_xl.importers.layout import table_of
 from trigen_xl.importers.options import YEARS, ImportOptions, Question, QuestionError
-from trigen_xl.importers.placing import place
+from trigen_xl.importers.placing import Placed, place
 from trigen_xl.importers.reading import SIDES, Reading
+from trigen_xl.importers.running_totals import at_moments_read, differences, is_running_total
+from trigen_xl.importers.sides import side_of
+from trigen_xl.importers.site_clock import on_site_clock
 from trigen_xl.importers.steps import periods_of
+from trigen_xl.importers.table import Column
+from trigen_xl.importers.timeline import timeline_of, zone_of_stamps
+from trigen_xl.importers.units import Unit
 from trigen_xl.importers.words import topics_of
 from trigen_xl.model.case import Case
 from trigen_xl.model.demand import CARRIERS
@@ -46,26 +67,59 @@ def _read(path: Path, target: str, case: Case, options: ImportOptions) -> Readin
     questions: list[Question] = []
     sheet = load(path, options, notes)
     table = table_of(sheet, notes)
-    columns = choose_columns(table, target, options, notes)
+
+    columns = choose_columns(table, target, options, notes, questions)
     numbers = [numbers_of(table, each, sheet.separator, options, notes) for each in columns]
     column, values = added_up(columns, numbers, notes)
+
     year = case.demand.year if case.demand.year in YEARS else YEARS[-3]
-    days = midnights(column.entries, table.dotted, year, options, notes)
-    periods = periods_of(table, column, days, values, options, notes, questions)
-    unit, *others = (unit_of(table, each, target, options, notes) for each in columns)
-    if set(others) - {unit}:
-        raise refusal("The columns to add up are in different units.", "Choose columns of one unit.", column.name)
+    days = midnights(column.entries, table.dotted, year, options, notes, questions)
+    timeline = timeline_of(table, column, days, values, options, notes, questions)
+
+    unit = unit_of(table, columns, target, options, notes)
+    if options.unit is None:
+        questions += doubts_about(unit, table, column, values)
+    topics = topics_of(" ".join((column.name, *column.beside)))
+    if target in CARRIERS and is_running_total(timeline.rows.values, unit, topics, options, questions):
+        # A reading holds at its stamp, so the energy up to the next reading starts there.
+        readings = at_moments_read(periods_of(timeline, "start", notes), table, options, questions)
+        periods = differences(readings, zone_of_stamps(table, options), notes)
+    else:
+        periods = periods_of(timeline, side_of(table, timeline, options, notes, questions), notes)
+
     if target in CARRIERS:
-        topics = topics_of(" ".join((column.name, *column.beside)))
         share = useful_share(unit, topics, target, case, options.fuel, notes)
-        periods = in_kw(periods, unit._replace(factor=unit.factor * share), topics, options, notes, questions)
+        periods = in_kw(periods, unit._replace(factor=unit.factor * share), options, notes, questions)
     else:
         periods = periods._replace(values=periods.values * unit.factor)
-    placed = place(periods, options, notes)
-    figures, totals = remarks.demand_figures(placed) if target in CARRIERS else remarks.price_figures(placed)
+
+    if timeline.utc is None:
+        placed = on_site_clock(place(periods, options, notes, table.clock), table.clock, options, notes)
+    else:  # stamps with offsets are on the site's clock by now
+        placed = place(periods, options, notes)
+    notes += remarks.left_out(table, column, values, periods.lines)
+    return _described(path.name, target, case, column, unit, placed, notes, questions)
+
+
+def _described(
+    file: str,
+    target: str,
+    case: Case,
+    column: Column,
+    unit: Unit,
+    placed: Placed,
+    assumed: list[Note],
+    questions: list[Question],
+) -> Reading:
+    if target in CARRIERS:
+        figures, totals = remarks.demand_figures(placed)
+        warnings = remarks.demand_warnings(placed, target, column)
+    else:
+        figures, totals = remarks.price_figures(placed)
+        warnings = remarks.price_warnings(placed, column, case)
     opening = say(
         "{file}, column {column} ({unit}): {count:,} values in steps of {step} minutes, from {first} to {end}.",
-        file=path.name,
+        file=file,
         column=column.name,
         unit=unit.name,
         count=placed.given,
@@ -73,15 +127,11 @@ def _read(path: Path, target: str, case: Case, options: ImportOptions) -> Readin
         first=shown(placed.starts[0]),
         end=shown(placed.starts[-1] + placed.step),
     )
-    notes = [opening, totals, *remarks.coverage(placed), *notes, *remarks.left_out(table, column, values)]
-    if target in CARRIERS:
-        notes += remarks.demand_warnings(placed, target, column)
-    else:
-        notes += remarks.price_warnings(placed, column, case)
-    notes += [say("Still open: {text} {remedy}", text=each.text, remedy=each.remedy) for each in questions]
+    still_open = [say("Still open: {text} {remedy}", text=each.text, remedy=each.remedy) for each in questions]
+    notes = [opening, totals, *remarks.coverage(placed), *assumed, *warnings, *still_open]
     return Reading(
         target=target,
-        file=path.name,
+        file=file,
         column=column.name,
         unit=unit.name,
         series=Series(placed.starts.astype("datetime64[m]"), placed.values),

@@ -14,7 +14,7 @@ from trigen_xl.importers.units import currencies_in
 from trigen_xl.model.alignment import DAY
 from trigen_xl.model.case import Case
 from trigen_xl.model.messages import Note, say
-from trigen_xl.model.series import Floats
+from trigen_xl.model.series import Floats, Ints
 
 
 def demand_figures(placed: Placed) -> tuple[dict[str, float], Note]:
@@ -47,7 +47,8 @@ def coverage(placed: Placed) -> list[Note]:
     return notes
 
 
-def left_out(table: Table, column: Column, values: Floats) -> list[Note]:
+def left_out(table: Table, column: Column, values: Floats, kept_lines: Ints) -> list[Note]:
+    """`kept_lines` are those that became periods: an empty row within a longer period is no gap."""
     notes = []
     if table.skipped:
         row = table.skipped[0]
@@ -59,7 +60,8 @@ def left_out(table: Table, column: Column, values: Floats) -> list[Note]:
                 text=" ".join(row.cells)[:60],
             )
         )
-    if unread := [index for index in np.flatnonzero(np.isnan(values)) if column.cells[index] not in ("", "0")]:
+    is_gap = np.isnan(values) & np.isin([entry.line for entry in column.entries], kept_lines)
+    if unread := [index for index in np.flatnonzero(is_gap) if column.cells[index] not in ("", "0")]:
         notes.append(
             say(
                 "{count:,} cells hold no number and count as gaps, the first on line {line}: {text}",
@@ -82,16 +84,24 @@ def demand_warnings(placed: Placed, carrier: str, column: Column) -> list[Note]:
         runs = listed(idle, placed.starts, placed.step)
         notes.append(say("Demand is zero from {runs}. If the meter failed, empty those cells.", runs=runs))
     if not column.entries[0].day.has_year and len(placed.values) * placed.step >= 56 * DAY:
-        weekday = (placed.starts // DAY + 3) % 7
-        means = np.bincount(weekday, np.nan_to_num(placed.values)) / np.bincount(weekday).clip(1)
-        pairs = means + np.roll(means, -1)
-        if (quiet := int(pairs.argmin())) != 5 and pairs[quiet] < 0.95 * pairs[5]:
-            first = placed.starts[0].astype("datetime64[m]").item()
-            wanted = (first.weekday() + 5 - quiet) % 7
-            years = [y for y in range(2030, 1990, -1) if calendar.isleap(y) == calendar.isleap(first.year)]
-            year = next(y for y in years if first.replace(year=y).weekday() == wanted)
-            notes.append(say("The quietest days are not the weekend: --year {year} would make them so.", year=year))
+        notes += _weekend_warning(placed)
     return notes
+
+
+def _weekend_warning(placed: Placed) -> list[Note]:
+    """For a file without years: the year whose weekends would be its two quietest days of the week."""
+    saturday = 5
+    weekday = (placed.starts // DAY + 3) % 7  # 1 January 1970 was a Thursday
+    means = np.bincount(weekday, np.nan_to_num(placed.values)) / np.bincount(weekday).clip(1)
+    pairs = means + np.roll(means, -1)
+    quiet = int(pairs.argmin())
+    if quiet == saturday or pairs[quiet] >= 0.95 * pairs[saturday]:
+        return []
+    first = placed.starts[0].astype("datetime64[m]").item()
+    wanted = (first.weekday() + saturday - quiet) % 7
+    years = [y for y in range(2030, 1990, -1) if calendar.isleap(y) == calendar.isleap(first.year)]
+    year = next(y for y in years if first.replace(year=y).weekday() == wanted)
+    return [say("The quietest days are not the weekend: --year {year} would make them so.", year=year)]
 
 
 def price_warnings(placed: Placed, column: Column, case: Case) -> list[Note]:

@@ -30,6 +30,22 @@ _WEEKDAY = re.compile(
     r"|^[a-z-]{3,13}\.?,? (?=\d\d?\.? (?:de )?[a-z]{3}|\d+[-/.]\d+[-/.]\d)"
 )
 _YEAR_FIRST = re.compile(r"(\d{4}) ?[年년.] ?(\d\d?) ?[月월.] ?(\d\d?) ?[日일.]")
+_FULL_DATE = r"\d{4}[-/.]\d\d?[-/.]\d\d?|\d\d?[-/.]\d\d?[-/.](?:\d{4}|\d\d)|\d\d?\.?[ -][a-z]{3,10}\.?[ -]\d{4}"
+# A word between a date and its time, such as "kl.", "klo", "godz.", "um" or "de".
+_WORD_BEFORE_TIME = re.compile(rf"^((?:[a-z]+\.?,? )?(?:{_FULL_DATE}))\.?,? [a-z]{{1,6}}\.? ?(?=\d)|^klo?\.? ?(?=\d)")
+_UNTIL = r" ?(?:-|to|bis|till?|tot|a|as) ?"
+_HOUR_WORD = r"(?: ?(?:h|hs|hrs?|uhr|uur))?"
+# Times without a colon, and how each is rewritten with one.
+_WITHOUT_COLON = [
+    (re.compile(pattern), spelling)
+    for pattern, spelling in (
+        (rf"(^|(?<=\d\d) )(\d\d?)\.([0-5]\d){_UNTIL}(\d\d?)\.([0-5]\d){_HOUR_WORD}$", r"\1\2:\3 - \4:\5"),  # 7.00-7.15
+        (rf"(?<=\d\d) (\d\d?)\.(\d\d)(?:\.00)?(?={_HOUR_WORD}$| - )", r" \1:\2"),  # 7.15
+        (rf"({_FULL_DATE}),? (\d\d?)h?{_UNTIL}(\d\d?){_HOUR_WORD}$", r"\1 \2:00 - \3:00"),  # 07-08
+        (rf"({_FULL_DATE})(?:,? |t)(\d\d?){_HOUR_WORD}$", r"\1 \2:00"),  # 07
+        (r"^((?:19|20)\d{6})[t ]?([0-2]\d)([0-5]\d)(?:00)?(z?)$", r"\1 \2:\3\4"),  # 202501310715
+    )
+]
 
 
 class Day(NamedTuple):
@@ -56,7 +72,7 @@ class Stamp(NamedTuple):
     day: Day | None
     minute: int | None = None  # from midnight, up to 1440
     offset: int | None = None  # minutes ahead of UTC
-    is_range: bool = False  # an end follows
+    end: Stamp | None = None  # of a range
 
 
 def unaccented(text: str) -> str:
@@ -74,6 +90,10 @@ def _day(text: str) -> Day | None:
         return Day((int(match[1]), int(match[3]), int(match[4])), orders)
     if match := re.fullmatch(r"(\d\d?)(?:[-/](\d\d?)|\.(\d\d?)\.)", text, re.ASCII):
         return Day((int(match[1]), int(match[2] or match[3])), ("dmy", "mdy"))
+    return _day_with_month_name(text)
+
+
+def _day_with_month_name(text: str) -> Day | None:
     words = [word for word in re.findall(r"[a-z]+", text) if word not in ("de", "st", "nd", "rd", "th")]
     numbers = re.findall(r"[0-9]+", text)
     month = len(words) == 1 and (_MONTHS.get(words[0][:4]) or _MONTHS.get(words[0][:3]))
@@ -87,44 +107,75 @@ def _day(text: str) -> Day | None:
 
 
 def stamp_of(cell: str) -> Stamp | None:
-    """A date, a time, both, or the start of a range of them."""
-    text = " ".join(cell.lower().split()) if cell.isascii() else unaccented(cell)
-    if not cell.isascii() or ". " in text:
-        text = _YEAR_FIRST.sub(r"\1-\2-\3 ", unicodedata.normalize("NFC", text)).strip()
-    if " k" in text:
-        text = re.sub(r" (?:klo|kl\.?) ", " ", text)
-    if ":" not in text:
-        text = re.sub(r"(?<=\d\d) (\d\d?)\.(\d\d)(?:\.00)?$", r" \1:\2", text)
-        text = re.sub(r"^((?:19|20)\d{6})[t ]?([0-2]\d)([0-5]\d)(?:00)?(z?)$", r"\1 \2:\3\4", text)
-    elif "a:" in text or "b:" in text:  # 2A:15 and 2B:15 are the autumn hour's two turns
-        text = re.sub(r"(?<=\d)[ab]:", ":", text)
-    elif text[:3].isalnum():
-        text = re.sub(r"(?<=\d{4}):(?=\d\d:)", " ", text)
+    """A date, a time, both, or a range of them."""
+    text = _in_plain_spelling(cell)
     time = _TIME.search(text)
     if not time:
         day = _day(text)
         return Stamp(day) if day else None
-    hour, minute = int(time[1]), int(time[2] or 0)
-    if minute > 59 or (time[4] and hour > 12):
+    minute = _minute_of(time)
+    before = text[: time.start()].rstrip(" ,_-").removesuffix("t")
+    day = _day(before) or _day(before + "t") if before else None  # the t is ISO's, or ends a month's name
+    if minute is None or (before and not day):
         return None
-    minute += (hour % 12 + 12 * (time[4] == "p") if time[4] else hour) * 60 + (int(time[3] or 0) >= 30)
-    before, after = text[: time.start()].rstrip(" ,_-").removesuffix("t"), text[time.end() :].strip()
-    day = _day(before) or _day(before + "t") if before else None
-    if minute > DAY or (before and not day):
-        return None
-    if not after:
-        return Stamp(day, minute)
-    offset = _OFFSET.match(after)
-    rest = after[offset.end() :].strip() if offset else after
     # After a time without seconds, -01:00 may be an offset or the end of a range: ISO stamps have a T or seconds.
-    if offset and (not offset[1] or offset[1] == "+" or (day and (time[3] or text[time.start() - 1] == "t"))):
-        ahead = (int(offset[2] or 0) * 60 + int(offset[3] or 0)) * (-1 if offset[1] == "-" else 1)
-        return Stamp(day, minute, ahead, bool(_TIME.search(rest))) if abs(ahead) <= 14 * 60 else None
-    if _TIME.search(after):
-        return Stamp(day, minute, None, True)
-    if not day and _day(after):
-        return Stamp(_day(after), minute)
-    return Stamp(day, minute) if re.fullmatch(r"\(?[a-z*]{1,5}\)?", after) else None
+    is_iso = bool(day and (time[3] or text[time.start() - 1] == "t"))
+    return _with_ending(Stamp(day, minute), text[time.end() :].strip(), is_iso)
+
+
+def _in_plain_spelling(cell: str) -> str:
+    """Lower case, with a colon in each time and no word between date and time."""
+    text = " ".join(cell.lower().split()) if cell.isascii() else unaccented(cell)
+    if not cell.isascii() or ". " in text:
+        text = _YEAR_FIRST.sub(r"\1-\2-\3 ", unicodedata.normalize("NFC", text))
+        text = " ".join(re.sub("[~〜]", "-", text).split())
+    text = _WORD_BEFORE_TIME.sub(r"\1 ", text).strip()
+    if ":" not in text:
+        for pattern, spelling in _WITHOUT_COLON:
+            text = pattern.sub(spelling, text)
+    elif "a:" in text or "b:" in text:  # 2A:15 and 2B:15 are the autumn hour's two turns
+        text = re.sub(r"(?<=\d)[ab]:", ":", text)
+    elif text[:3].isalnum():  # 31JAN2025:07:15
+        text = re.sub(r"(?<=\d{4}):(?=\d\d:)", " ", text)
+    return text
+
+
+def _minute_of(time: re.Match[str]) -> int | None:
+    """The nearest minute from midnight, unless no clock shows such a time."""
+    hour, minute, second, half = int(time[1]), int(time[2] or 0), int(time[3] or 0), time[4]
+    if minute > 59 or (half and hour > 12):
+        return None
+    if half:
+        hour = hour % 12 + 12 * (half == "p")
+    minute += 60 * hour + (second >= 30)
+    return minute if minute <= DAY else None
+
+
+def _with_ending(stamp: Stamp, after: str, is_iso: bool) -> Stamp | None:
+    """The stamp with what follows its time: an offset, the end of a range, its date, or a short word."""
+    if not after:
+        return stamp
+    offset = _OFFSET.match(after)
+    if offset and (offset[1] != "-" or is_iso):
+        ahead = _minutes_ahead(offset)
+        return stamp._replace(offset=ahead, end=_end_in(after[offset.end() :])) if abs(ahead) <= 14 * 60 else None
+    if end := _end_in(after):
+        return stamp._replace(end=end)
+    if not stamp.day and _day(after):
+        return stamp._replace(day=_day(after))
+    return stamp if re.fullmatch(r"\(?[a-z*]{1,5}\)?", after) else None
+
+
+def _minutes_ahead(offset: re.Match[str]) -> int:
+    return (int(offset[2] or 0) * 60 + int(offset[3] or 0)) * (-1 if offset[1] == "-" else 1)
+
+
+def _end_in(text: str) -> Stamp | None:
+    """The end of a range, in the text after its start."""
+    time = _TIME.search(text)
+    if not time:
+        return None
+    return stamp_of(re.sub(r"^\D*", "", text)) or Stamp(None, _minute_of(time))
 
 
 def day_in(cell: str) -> Day | None:

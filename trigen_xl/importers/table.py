@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import re
-from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple, TypeVar
@@ -12,6 +11,7 @@ from trigen_xl.importers.files import Row
 from trigen_xl.importers.stamps import Day
 
 T = TypeVar("T")
+REPEATED_HOUR = -60  # as an entry's minute: whichever hour comes twice on its day
 _NUMBER = re.compile(r"[-+−–(]? ?(?:R?[$€£] ?)?[-−]?[.,]?\d[\d.,'’\s]*(?:[eE][-+]?\d+)?[-)]? ?[A-Za-z$€£³/]{0,8}3?")
 
 
@@ -21,7 +21,12 @@ class Entry(NamedTuple):
     line: int
     day: Day
     minute: int
-    offset: int | None = None
+    offset: int | None = None  # minutes ahead of UTC
+    span: int | None = None  # minutes on the clock up to the period's end, where the row gives that or its length
+
+    @property
+    def moment(self) -> tuple[Day, int, int | None]:
+        return self.day, self.minute, self.offset
 
 
 @dataclass(frozen=True)
@@ -31,21 +36,28 @@ class Column:
     entries: list[Entry]
     cells: list[str]
     beside: frozenset[str] = frozenset()  # texts that its rows repeat, such as a unit
+    channel: str = ""  # the meter, zone or quantity, where the file's rows hold several
 
 
 @dataclass(frozen=True)
 class Table:
     columns: list[Column]
     titles: list[str] = field(default_factory=list)  # what stands above the headings
-    side: str | None = None  # of the period that the stamps mark, where the layout shows it
+    side: str | None = None  # of the period that the stamps mark, where the layout proves it
+    named_side: str | None = None  # the same, where only a word of the heading tells it
     numbered: bool = False  # periods are counted from midnight, so a day with a clock change has more or fewer
-    utc: bool = False
+    clock: str | None = None  # the time zone that the file names for its stamps
+    has_utc_twin: bool = False  # the stamps are local, and their offsets come from a second column in UTC
     dotted: bool = False  # dates are written with dots, which puts the day first
     skipped: list[Row] = field(default_factory=list)  # rows below the headings without a stamp
 
 
 def is_number(cell: str) -> bool:
     return bool(_NUMBER.fullmatch(cell))
+
+
+def is_nonzero(cell: str) -> bool:
+    return is_number(cell) and bool(re.search("[1-9]", cell))
 
 
 def spread(items: Sequence[T], count: int = 300) -> list[T]:
@@ -56,23 +68,13 @@ def spread(items: Sequence[T], count: int = 300) -> list[T]:
     return [*items[middle : middle + count], *items[:: len(items) // count]]
 
 
+def width_of(rows: Sequence[Row]) -> int:
+    return max(len(row.cells) for row in rows)
+
+
 def titles_of(rows: Sequence[Row]) -> list[str]:
     """A cell of one letter, which may be a unit, is kept apart by brackets."""
     return [" ".join(f"({cell})" if cell in ("W", "J") else cell for cell in row.cells if cell) for row in rows[-50:]]
-
-
-def channels(rows: Sequence[Row], moments: Sequence[object], positions: Sequence[int]) -> dict[str, list[int]]:
-    """The rows of each meter or quantity, where one of `positions` tells apart rows of the same moment."""
-    distinct = len(set(moments))
-    if distinct < 0.7 * len(rows):
-        for position in sorted(positions, key=lambda at: len({row.at(at) for row in spread(rows)})):
-            keys = [row.at(position) for row in rows]
-            if len(set(keys)) <= 60 and len(set(zip(keys, moments, strict=True))) > 0.98 * len(rows):
-                groups = defaultdict(list)
-                for index, key in enumerate(keys):
-                    groups[key].append(index)
-                return groups
-    return {"": list(range(len(rows)))}
 
 
 def repeated_texts(rows: Sequence[Row], positions: Sequence[int]) -> frozenset[str]:

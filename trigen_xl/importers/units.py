@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+import unicodedata
 from collections.abc import Iterable
 from typing import NamedTuple
 
@@ -51,21 +52,64 @@ _DEMAND_UNITS = (
     Unit("MBH", 1e3 * _BTU, r"mbh", True),
     Unit("tons", _TON, r"tons?|tr|rt", True, "cold"),
 )
-_CENTS = r"(?<![a-z])(?:(?:euro?)?(?:cents?|ct)|c|p|pence|ore|øre|rp|centavos?|centimos?)(?![a-z])|¢"
+_CENTS = r"(?<![a-z])(?:(?:euro?)?(?:cents?|cts?)|c|p|snt|gr|pence|ore|øre|rp|centavos?|centimos?)(?![a-z])|¢"
 _MONEY = r"[€$£¥]|(?<![a-z])(?:eur|euros?|usd|gbp|brl|chf|[dns][oke]k|pln|aud|cad)(?![a-z])"
 PER_MWH, PER_KWH, CENTS = Unit("per MWh", 1e-3, ""), Unit("per kWh", 1.0, ""), Unit("cents per kWh", 0.01, "")
+# Words before a unit that multiply it beyond doubt, as in 万kW or Tsd. kWh.
+_MULTIPLES = {
+    1e8: "億|亿|억",
+    1e7: "千[万萬]|천만",
+    1e6: "百[万萬]|백만|millions?(?! btu)|millionen|mio|mln|milhoes|millones|milioni|млн",
+    1e5: "十[万萬]|십만",
+    1e4: "万|萬|만",
+    1e3: "千|천|thousands?|tausend|tsd|milliers|miles|milhares|migliaia|duizend|tusen|tusind|tys|тыс",
+}
+# Other signs that values are some multiple of the unit. "x 1000" may mean that they were multiplied, or are to be.
+_SOME_MULTIPLE = re.compile(
+    r"(?<![\d.,])(?:1[ ,.]?|')000(?!\d)|10 ?(?:\^|\*\*)|(?<![a-z\d])1?e\+?[36](?!\d)"
+    r"|(?:(?<![a-z])x|(?<=wh)x|[×*]|(?<=w) ?/|(?<=wh) ?/) ?(?:10+|0[.,]0*1)(?!\d| ?m)"
+    r"|(?<![\w.,:-])(?:10+|0[.,]0*1) ?x? ?(?:[kmg]?wh?|[kmg]j|m3|therms?)(?![a-z])"
+    r"|(?<![a-z])(?:hundreds?|tenths?|mil|mille|mila|mrd|billions?|lakhs?|crores?|k ?(?:eur|usd|gbp))(?![a-z])|k[€$£]"
+    r"|[十百千万萬億亿兆십백천만억](?![\u3040-\u9fff\uac00-\ud7af])"  # unless it begins a word
+    r"|[百千万萬천만][円元원]"
+)
+_MULTIPLE_WORD = re.compile(rf"(?<![a-z])(?:{'|'.join(_MULTIPLES.values())})(?=\b|[km]wh?\b)")
+# What a code page has garbled directly before a unit may have been such a word.
+_GARBLED_PREFIX = re.compile(r"[¡-ÿŒœŠšŸŽžƒˆ˜–-›™\ufffd]{2}[kKMG]?[WJ]|[(\[][¡-ÿŒœŠšŸŽžƒˆ˜–-›™\ufffd]{2,}\.? ")
 
 
 def _plain(text: str) -> str:
-    words = unaccented(re.sub(r"(?<=[a-z]{2})(?=[A-Z])", " ", text)).replace("_", " ")
+    text = re.sub(r"(?<=10)(?=[²³⁴⁵⁶⁹⁻])", "^", re.sub(r"(?<=[a-z]{2})(?=[A-Z])", " ", text))
+    words = unicodedata.normalize("NFC", unaccented(text)).replace("_", " ")
     return re.sub(r"(?<![a-z])([kmg]|kilo|mega)[ .-](?=wh?\b|watt|j\b|btu)", r"\1", words)  # "k W" is not W
 
 
+def names_multiple(text: str) -> bool:
+    """Whether a text says, in any way, that values are not in single units."""
+    plain = _plain(text)
+    return bool(_SOME_MULTIPLE.search(plain) or _MULTIPLE_WORD.search(plain) or _GARBLED_PREFIX.search(text))
+
+
+def times(factor: float, unit: Unit) -> Unit:
+    return unit._replace(name=f"{factor:.12g} {unit.name}", factor=factor * unit.factor)
+
+
 def demand_units(text: str) -> set[Unit]:
-    """The units of power or energy that a text names. One per something else, as in kWh/m², is none."""
+    """The units of power or energy that a text names. A multiple that is open to doubt is none."""
+    if not names_multiple(text):
+        return _single_units(text)
+    for factor, words in _MULTIPLES.items():
+        if match := re.search(rf"(?<![a-z])(?:{words})\.? ?(?:of |de |di )?(?=[a-z])", plain := _plain(text)):
+            before, after = plain[: match.start()], plain[match.end() :]
+            is_only_multiple = not names_multiple(before + after) and not re.search(r"\d ?$", before)
+            units = _single_units(re.split(r"[ )\]]", after)[0])
+            return {times(factor, unit) for unit in units if is_only_multiple and units == _single_units(text)}
+    return set()
+
+
+def _single_units(text: str) -> set[Unit]:
+    """One per something else, as in kWh/m², is none."""
     text, found = _plain(text), set()
-    if re.search(r"(?<![\d.,])(?:1[ ,.]?|')000(?!\d)|thousand|10\^", text):  # a multiple of some unit
-        return set()
     for unit in _DEMAND_UNITS:
         pattern = rf"(?<![a-z/])(?<!per )(?:{unit.spelling})(?![a-z]|/ ?(?:[a-z]\b|m2|ft|sq|day|year|yr|kw|°))"
         if len(unit.name) == 1:  # a lone letter counts only by itself, in brackets or after a quantity
@@ -78,7 +122,9 @@ def demand_units(text: str) -> set[Unit]:
 
 
 def price_units(text: str) -> set[Unit]:
-    """The units of price that a text names."""
+    """The units of price that a text names; none if it names a multiple."""
+    if names_multiple(text):
+        return set()
     plain = _plain(text)
     is_price = "price" in topics_of(text) or re.search(_MONEY, plain)
     found = set()
@@ -94,7 +140,10 @@ def is_unit(text: str) -> bool:
 
 
 def unit_called(name: str, is_demand: bool) -> Unit | None:
-    """The unit that a user gave."""
+    """The unit that a user gave. A number before it multiplies it, as in 10000 kW."""
+    if multiple := re.fullmatch(r"([1-9]\d{0,8}|\d{1,8}\.(?:\d\d?|\d{4,8})|0\.\d{3}) ?([^\d.,].*)", name.strip()):
+        unit = unit_called(multiple[2], is_demand)
+        return times(float(multiple[1]), unit) if unit and float(multiple[1]) else None
     if not is_demand and re.fullmatch(_CENTS, _plain(name)):
         return CENTS
     found = demand_units(name) if is_demand else price_units(f"price {name}")

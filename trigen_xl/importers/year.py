@@ -13,7 +13,7 @@ from trigen_xl.importers.reading import Reading
 from trigen_xl.model.alignment import DAY, by_weekday, interpolated, minutes_of
 from trigen_xl.model.messages import Note, refusal, say
 from trigen_xl.model.schedule import SLOT_MINUTES
-from trigen_xl.model.series import Series
+from trigen_xl.model.series import Floats, Ints, Series
 
 SHORT_GAP_MINUTES = 180
 SHORT_GAPS_SHARE = 0.02  # of the year; more of them need consent too
@@ -35,6 +35,19 @@ def whole_year(reading: Reading, options: ImportOptions, notes: list[Note]) -> S
                 length=duration(outside * step),
             )
         )
+    filled = _without_gaps(values, grid, reading, options, notes)
+    if reading.is_demand and (np.isnan(values).any() or outside):
+        notes.append(say("The year's total is {total:,.0f} kWh.", total=float(filled.sum()) * step / 60))
+    if step < SLOT_MINUTES:
+        coarse = math.lcm(step, 15)
+        notes.append(say("The values are averaged over {step} minutes.", step=coarse))
+        grid, filled = grid[:: coarse // step], filled.reshape(-1, coarse // step).mean(axis=1)
+    return Series(grid.astype("datetime64[m]"), filled)
+
+
+def _without_gaps(values: Floats, grid: Ints, reading: Reading, options: ImportOptions, notes: list[Note]) -> Floats:
+    """Short gaps are filled by straight lines. Long ones, or many, need the user's consent."""
+    starts, step = minutes_of(reading.series.starts), reading.step_minutes
     gaps = runs_of(np.isnan(values))
     short = [gap for gap in gaps if (gap[1] - gap[0]) * step <= SHORT_GAP_MINUTES]
     long = sorted(set(gaps) - set(short))
@@ -60,13 +73,7 @@ def whole_year(reading: Reading, options: ImportOptions, notes: list[Note]) -> S
         )
         if max(end - start for start, end in long) * step > 45 * DAY:
             notes.append(say("Seasons that the file lacks are not recreated: compare the year with the bills."))
-    if reading.is_demand and (gaps or outside):
-        notes.append(say("The year's total is {total:,.0f} kWh.", total=float(filled.sum()) * step / 60))
-    if step < SLOT_MINUTES:
-        coarse = math.lcm(step, 15)
-        notes.append(say("The values are averaged over {step} minutes.", step=coarse))
-        grid, filled = grid[:: coarse // step], filled.reshape(-1, coarse // step).mean(axis=1)
-    return Series(grid.astype("datetime64[m]"), filled)
+    return filled
 
 
 def _month_start(time: int, months_on: int = 0, of: str = "M") -> int:

@@ -1,0 +1,104 @@
+"""Settles whether a stamp marks the start or the end of its period. A wrong answer shifts the year by a step."""
+
+from __future__ import annotations
+
+from enum import IntEnum
+from typing import NamedTuple
+
+import numpy as np
+
+from trigen_xl.importers.clock import shown
+from trigen_xl.importers.options import ImportOptions, Question
+from trigen_xl.importers.table import Table
+from trigen_xl.importers.timeline import Timeline
+from trigen_xl.model.alignment import DAY
+from trigen_xl.model.messages import Note, say
+from trigen_xl.model.series import Ints
+
+
+class Weight(IntEnum):
+    NONE = 0
+    HINT = 1  # good enough for a dry run; the user is asked
+    FAIR = 2
+    STRONG = 3
+
+
+class Evidence(NamedTuple):
+    side: str
+    weight: Weight
+
+
+def side_of(
+    table: Table, timeline: Timeline, options: ImportOptions, notes: list[Note], questions: list[Question]
+) -> str:
+    if table.numbered:
+        return "start"
+    if side := options.stamps or table.side or _side_spelt(table, timeline):
+        notes.append(say("Stamps mark the {side} of each period.", side=side))
+        return side
+    evidence = _weighed(table, timeline)
+    if evidence.weight <= Weight.HINT:
+        text = (
+            f"The stamps run from {shown(timeline.local.min())} to {shown(timeline.local.max())}. "
+            "Does a stamp mark the start or the end of its period?"
+        )
+        questions.append(Question("stamps", text, {"start": "of the period", "end": "of the period"}))
+    elif table.named_side:
+        notes.append(say("Stamps mark the {side} of each period.", side=evidence.side))
+    else:
+        notes.append(
+            say(
+                "Stamps mark the {side} of each period. Only the first and last stamps show it: give --stamps if not.",
+                side=evidence.side,
+            )
+        )
+    return evidence.side
+
+
+def marks_last_minute(timeline: Timeline) -> bool:
+    """Whether the stamps are 00:14, 00:29 and so on."""
+    return timeline.step >= 5 and bool(np.mean((timeline.local + 1) % timeline.step == 0) > 0.9)
+
+
+def _side_spelt(table: Table, timeline: Timeline) -> str | None:
+    """Only an end is written as a period's last minute, or as 24:00 in a file without 00:00."""
+    minute = timeline.rows.written - timeline.rows.midnights
+    closes_days = minute.max() == DAY and minute.min() > 0
+    return "end" if (marks_last_minute(timeline) or closes_days) and table.named_side != "start" else None
+
+
+def _weighed(table: Table, timeline: Timeline) -> Evidence:
+    """What the heading says, or else what whole days show on a clock that the file may have been cut by."""
+    written, local = _whole_days(timeline.rows.written), _whole_days(timeline.local)
+    if table.named_side:
+        # Words such as "van" have other meanings. Hours from 01:00 do not speak against them: those may be UTC days.
+        contradicted = table.named_side == "start" and written == ("end", Weight.STRONG) and timeline.step < 60
+        return Evidence(table.named_side, Weight.HINT if contradicted else Weight.STRONG)
+    if timeline.utc is None:
+        return written
+    utc = _whole_days(timeline.utc)
+    # Hours of UTC days are 01:00 to 00:00 on a clock that is an hour ahead, just like the ends of local days' hours.
+    # So the clock that the file is written in comes first, and UTC does where it has a column of its own.
+    clocks = [utc, written, local] if table.has_utc_twin else [written, local, utc]
+    best = max(clocks, key=lambda evidence: evidence.weight)
+    if best.side == "end" and ("start", best.weight) in clocks:
+        return Evidence("end", Weight.HINT)
+    return best
+
+
+def _whole_days(stamps: Ints) -> Evidence:
+    """Exports hold whole days: starts run from 00:00 to a step before midnight, and ends from a step after to 00:00."""
+    ordered = np.unique(stamps)
+    if len(ordered) < 2:
+        return Evidence("start", Weight.NONE)
+    first_step, last_step = np.diff(ordered[:4]).min(), np.diff(ordered[-4:]).min()
+    by_first = {0: "start", first_step: "end"}.get(ordered[0] % DAY)
+    by_last = {DAY - last_step: "start", 0: "end"}.get(ordered[-1] % DAY)
+    if by_first and by_last:
+        return Evidence(by_first, Weight.STRONG) if by_first == by_last else Evidence("start", Weight.HINT)
+    if "start" in (by_first, by_last):
+        return Evidence("start", Weight.FAIR)
+    if by_first and first_step < 60:
+        return Evidence("end", Weight.FAIR)
+    # A file may well begin at 01:00, or be cut off at midnight, with stamps at the start.
+    return Evidence("end", Weight.HINT) if by_first or by_last else Evidence("start", Weight.NONE)
