@@ -2,6 +2,7 @@
 
 import contextlib
 import os
+import re
 import shutil
 import signal
 import subprocess
@@ -47,6 +48,30 @@ def resaved(folder, *paths):
     command = _soffice(folder / "profile", "--convert-to", "xlsx", "--outdir", folder / "resaved", *paths)
     subprocess.run(command, check=True, capture_output=True)
     return [folder / "resaved" / path.name for path in paths]
+
+
+def forget_values(book, *sheets):
+    """LibreOffice trusts saved values, so take them off the formulas that it is to work out."""
+    for sheet in sheets:
+        book.content.forget_values([(sheet, *cell) for cell in book.content.editor(sheet).formulas()[0]])
+
+
+def without_results(book):
+    """Save the book with only the banners of its result sheets, and no price map: it then loads far sooner."""
+    content, empty = book.content, '<worksheet xmlns="http://schemas.openxmlformats.org/spreadsheetml/2006/main">'
+    book.save()
+    banners = {area.sheet for name, area in book.names().items() if name.startswith("status_")} - {"Start"}
+    for sheet in (*banners, "Map workings"):
+        rows = re.findall("<row .*?</row>", content.package.text(content.sheets[sheet]))[: 4 * (sheet in banners)]
+        content.package.replace(content.sheets[sheet], f"{empty}<sheetData>{''.join(rows)}</sheetData></worksheet>")
+    book.path.write_bytes(content.package.to_bytes())
+    return book.path
+
+
+def store(document, path, kind="Calc MS Excel 2007 XML"):
+    option = bridge().createUnoStruct("com.sun.star.beans.PropertyValue", "FilterName", 0, kind, 0)
+    document.storeToURL(path.as_uri(), (option,))
+    return path
 
 
 def bridge():

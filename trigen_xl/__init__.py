@@ -5,10 +5,10 @@ The names in `__all__` are the public API; everything else may change. They load
 
 from __future__ import annotations
 
-import importlib
-from typing import TYPE_CHECKING, Any
-
+TYPE_CHECKING = False  # importing `typing` would lengthen the moment in which Ctrl-C is not yet handled
 if TYPE_CHECKING:
+    from typing import Any
+
     from trigen_xl.api import (
         annex,
         check,
@@ -27,7 +27,7 @@ if TYPE_CHECKING:
     from trigen_xl.shipped import example
     from trigen_xl.studies.runner import Results
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 __all__ = [
     "Case",
     "InputError",
@@ -50,6 +50,8 @@ __all__ = [
 
 
 def __getattr__(name: str) -> Any:
+    import importlib
+
     if name not in __all__:
         raise AttributeError(f"module 'trigen_xl' has no attribute {name!r}")
     home = {"example": "shipped", "Problem": "model.messages", "ShortfallError": "model.messages"}.get(name, "api")

@@ -78,18 +78,20 @@ def run(
     """Run studies and write their result sheets, into the workbook or into a copy at `output`.
 
     `overrides` replace inputs by name for this run alone; the input cells stay as they are.
+    Another study that is at `output` is kept as a backup.
     """
     from trigen_xl.workbook.results import check_sheets, write_results
 
     progress("Reading the inputs", 0.0)
-    with _editing(book, output) as opened:
+    of_saving: list[Note] = []
+    with _editing(book, output, of_saving) as opened:
         inputs = _inputs(_read(opened), studies, overrides)
         check_sheets(opened, inputs.studies)
         results = inputs.solve(within(progress, 0.05, 0.9))
         progress("Writing the results", 0.9)
         results = write_results(opened, results)
         progress("Saving", 1.0)
-    return results
+    return replace(results, notes=(*results.notes, *of_saving))
 
 
 def annex(book: FilePath | Book, pdf: FilePath | None = None, *, progress: Progress = silent) -> Path:
@@ -192,8 +194,8 @@ def _import_series(
         case = read(opened)
         imported = read_series(Path(file), target, case, options)
         merged = merge(case, imported, options)
-        write_inputs(opened, merged.case, merged.parts)
-    return replace(imported, notes=(*imported.notes, *merged.notes))
+        of_writing = write_inputs(opened, merged.case, merged.parts)
+    return replace(imported, notes=(*imported.notes, *merged.notes, *of_writing))
 
 
 def import_tariff(
@@ -212,8 +214,8 @@ def import_tariff(
             raise InputError(problems)
         with _located(reading.locate):
             changed, parts, notes = apply(reading.case)
-        write_inputs(opened, changed, parts)
-    return notes
+        of_writing = write_inputs(opened, changed, parts)
+    return (*notes, *of_writing)
 
 
 def tariff_in(file: Path, **flags: Any) -> Callable[[Case], tuple[Case, tuple[str, ...], tuple[Note, ...]]]:
@@ -297,8 +299,11 @@ def _read(book: Book) -> Reading:
 
 
 @contextlib.contextmanager
-def _editing(book: FilePath | Book, output: FilePath | None = None) -> Iterator[Book]:
-    """A file is saved at the end, unless the work failed; a place that cannot be written is refused before it."""
+def _editing(book: FilePath | Book, output: FilePath | None = None, notes: list[Note] | None = None) -> Iterator[Book]:
+    """A file is saved at the end, unless the work failed; a place that cannot be written is refused before it.
+
+    `notes` gets the name of any backup that the saving made.
+    """
     from trigen_xl.workbook.file_book import FileBook
 
     if not isinstance(book, str | os.PathLike):
@@ -309,4 +314,6 @@ def _editing(book: FilePath | Book, output: FilePath | None = None) -> Iterator[
     file, target = FileBook(Path(book)), None if output is None else Path(output)
     file.check_writable(target)
     yield file
-    file.save(target)
+    said = file.save(target)
+    if notes is not None:
+        notes += said

@@ -15,9 +15,9 @@ import trigen_xl
 from trigen_xl.cli.main import invoke
 from trigen_xl.model.project import Language, Paper, Project
 from trigen_xl.report.annex import read_logo
+from trigen_xl.workbook import snapshot
 from trigen_xl.workbook.book import Block
 from trigen_xl.workbook.file_book import FileBook
-from trigen_xl.workbook.staleness import watched
 
 SVG = b'<svg xmlns="http://www.w3.org/2000/svg" width="20" height="10"><rect width="20" height="10"/></svg>'
 
@@ -68,7 +68,7 @@ def test_the_look_is_read_from_the_workbook_and_leaves_its_results_current(book,
     (book.parent / "art" / "logo é.png").write_bytes(picture("PNG"))
     type_in(book, annex_language=Language.PORTUGUESE, annex_paper=Paper.LETTER, annex_logo='"art\\logo é.png"')
     assert trigen_xl.read(book).fingerprint() == trigen_xl.read(run_once).fingerprint()
-    assert not [name for name in watched(FileBook(book)) if name.startswith("annex")]
+    assert "annex_" not in str(snapshot.blocks(FileBook(book)))
     pdf = trigen_xl.annex(book, tmp_path / "elsewhere.PDF")
     cover = pypdf.PdfReader(pdf).pages[0]
     assert (cover.mediabox.width, cover.mediabox.height, len(cover.images)) == (612, 792, 1)
@@ -119,3 +119,9 @@ def test_a_logo_that_cannot_be_shown_is_refused(tmp_path, content):
     (tmp_path / "logo.png").write_bytes(content)
     with pytest.raises(trigen_xl.InputError, match="no picture"):
         read_logo("logo.png", tmp_path)
+
+
+def test_letters_that_no_font_has_draw_a_warning(book, capsys):
+    type_in(book, title="Hôtel Ωμέγα \U00016800\U0001b170")  # Bamum and Nüshu, which few computers have a font for
+    assert invoke(["annex", str(book)]) == 0 and book.with_suffix(".pdf").exists()
+    assert "Warning: No font on this computer has \U00016800 \U0001b170 (BAMUM" in capsys.readouterr().out

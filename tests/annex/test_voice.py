@@ -89,3 +89,8 @@ def test_what_is_empty_is_left_out():
     assert chart_svg(ENGLISH, COST_CHART.filled([("Jan", 0.0, None)])) is None
     assert chart_svg(ENGLISH, COST_CHART.filled([])) is None
     assert table_block(ENGLISH, COST_CHART.form.filled([("Jan", 0.0, None)])) is None
+
+
+def test_a_right_to_left_word_cannot_take_the_sign_of_the_figure_after_it():
+    words = say("{money} {npv:,.0f}", money="ریال", npv=-1932064.0)
+    assert ENGLISH(words) == "\u200eریال\u200e\u00a0−1,932,064"

@@ -6,8 +6,9 @@ import openpyxl
 import pytest
 
 import trigen_xl
-from trigen_xl.batch import workers
+from trigen_xl.batch import ledger, workers
 from trigen_xl.batch.portfolio import Entry, write_portfolio
+from trigen_xl.batch.run import backups_among
 from trigen_xl.batch.work import Figures, File, Job, perform
 
 
@@ -149,3 +150,23 @@ def test_a_cluster_that_does_not_answer_is_named(book, tmp_path, monkeypatch, cl
         )
     assert done.code == 2
     assert "does not answer" in done.err
+
+
+def test_backups_are_left_alone_unless_named_by_themselves(make_book, tmp_path, cli):
+    book = make_book(tmp_path / "a.xlsx")
+    kept = [make_book(tmp_path / f"a ({name}).xlsx") for name in ("before upgrade", "before upgrade 2", "backup")]
+    before = kept[0].read_bytes()
+    done = cli("batch", tmp_path, "-o", tmp_path / "all.xlsx", "--json", "-")
+    assert statuses(done) == {"a.xlsx": "run"} and done.err.count("is a backup") == 3
+    assert [path.read_bytes() for path in kept] == [before] * 3
+    assert backups_among([book, *kept]) == kept and backups_among(kept[:1]) == []
+
+
+@pytest.mark.parametrize("other", [("__version__", "0.1.0"), ("_source_code", lambda: b"other code")])
+def test_another_releases_figures_are_never_current(other, tmp_path, monkeypatch):
+    book, figures = tmp_path / "a.xlsx", Figures("A", "", "$", 1.0)
+    with monkeypatch.context() as patch:
+        patch.setattr(ledger, *other)
+        ledger.Ledger(tmp_path / "all.xlsx").record(book, ledger.digest(b"book"), figures)
+        assert ledger.Ledger(tmp_path / "all.xlsx").recall(book, ledger.digest(b"book")) == figures
+    assert ledger.Ledger(tmp_path / "all.xlsx").recall(book, ledger.digest(b"book")) is None

@@ -10,6 +10,8 @@ import pytest
 from checkout import ROOT
 
 import trigen_xl
+from trigen_xl.model.equipment import Status
+from trigen_xl.workbook.file_book import FileBook
 
 
 def test_version_and_help(cli):
@@ -200,3 +202,38 @@ def test_ctrl_c_stops_cleanly_even_inside_a_solver(busy, book):
         _, said = process.communicate()
     assert (process.returncode, said.startswith("Stopped"), "Traceback" in said) == (130, True, False)
     assert (list(book.parent.iterdir()), book.read_bytes()) == ([book], before)
+
+
+@pytest.mark.skipif(os.name == "nt", reason="sends a POSIX signal")
+@pytest.mark.parametrize("library", ["typer", "numpy"])
+def test_ctrl_c_while_the_libraries_load_ends_without_a_traceback(library, book):
+    script = (
+        "import runpy, signal, sys\n"
+        "signal.signal(signal.SIGINT, signal.default_int_handler)\n"
+        "def interrupt(event, details):\n"
+        f"    if event == 'import' and details[0] == {library!r}:\n"
+        "        try: signal.raise_signal(signal.SIGINT)\n"
+        "        except KeyboardInterrupt: raise ImportError('as a compiled library words it')\n"
+        "sys.addaudithook(interrupt)\n"
+        "runpy.run_module('trigen_xl', run_name='__main__')"
+    )
+    done = subprocess.run([sys.executable, "-c", script, "check", book], cwd=ROOT, capture_output=True, text=True)
+    assert (done.returncode, done.stderr) == (130, "Stopped. No file was left half written.\n")
+
+
+def test_another_study_at_the_output_is_kept_but_an_earlier_output_is_not(book, make_book, tmp_path, cli):
+    other = make_book(tmp_path / "out" / "b.xlsx", gas_price=0.25)
+    before = other.read_bytes()
+    assert "kept as b (backup).xlsx" in cli("run", book, "--study", "bill", "-o", other).out
+    assert "backup" not in cli("run", book, "--study", "bill", "--set", "years=9", "-o", other).out
+    assert {path.name for path in other.parent.iterdir()} == {"b.xlsx", "b (backup).xlsx"}
+    assert other.with_stem("b (backup)").read_bytes() == before and trigen_xl.read(other) == trigen_xl.read(book)
+
+
+def test_a_right_to_left_currency_is_fenced_off_from_its_figure(make_book, tmp_path, cli):
+    book = make_book(tmp_path / "rial.xlsx", currency="ریال", engine_status=Status.FIXED, engine_size=9000.0)
+    lines = cli("run", book).out.splitlines()
+    cells = [cell for row in FileBook(book).read("Summary") for cell in row if isinstance(cell, str)]
+    assert any("NPV" in line and "\u200eریال\u200e -" in line for line in lines)
+    assert any("loses" in cell for cell in cells) and trigen_xl.read(book).project.currency == "ریال"
+    assert [text for text in (*lines, *cells) if "ریال" in text.replace("\u200eریال\u200e", "")] == []

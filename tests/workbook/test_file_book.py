@@ -13,6 +13,7 @@ from PIL import Image
 from trigen_xl.model.messages import InputError
 from trigen_xl.workbook.book import Area, Block, Formula, Span
 from trigen_xl.workbook.file_book import FileBook
+from trigen_xl.workbook.layout import value_at
 
 
 @pytest.fixture
@@ -95,9 +96,12 @@ def test_a_long_block_is_written_as_its_rows_would_be_one_by_one(path):
 
 
 def test_formulas_are_not_read_with_values_from_before_a_write(path):
+    book = FileBook(path)
+    book.write([Block("block", [[Formula("=A1*2", 2.0)]], right=5)])
+    book.save()
     book = written(path)
     book.recalculate([Area("Ours", 0, 5)])
-    assert book.read("Ours")[0][5].calculate() == 10
+    assert value_at(book.read("Ours"), 0, 5) == 10
 
 
 def test_a_full_disk_leaves_the_file_as_it_was(path, monkeypatch):

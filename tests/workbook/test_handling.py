@@ -3,10 +3,10 @@
 import re
 import shutil
 
-import office
 import openpyxl
 import pytest
 from checkout import FORMAT_1, FORMAT_1_NPV
+from office import store
 
 import trigen_xl
 from trigen_xl.cli.main import invoke
@@ -21,13 +21,6 @@ from trigen_xl.workbook.results.workings import value_at
 from trigen_xl.workbook.xlsx.drawings import anchors_of
 
 NPV = pytest.approx(FORMAT_1_NPV, abs=1)
-XLSX = "Calc MS Excel 2007 XML"
-
-
-def store(document, path, kind=XLSX):
-    option = office.bridge().createUnoStruct("com.sun.star.beans.PropertyValue", "FilterName", 0, kind, 0)
-    document.storeToURL(path.as_uri(), (option,))
-    return path
 
 
 def named(document, name):

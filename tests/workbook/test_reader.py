@@ -6,7 +6,7 @@ import shutil
 import numpy as np
 import openpyxl
 import pytest
-from checkout import BLANK, parts_of, write_parts
+from checkout import BLANK, FORMAT_1, parts_of, write_parts
 
 from trigen_xl import shipped
 from trigen_xl.model.case import Case
@@ -17,7 +17,7 @@ from trigen_xl.model.parse import CellError
 from trigen_xl.model.series import Series
 from trigen_xl.model.tariff import Band, Tariff
 from trigen_xl.workbook import layout, template
-from trigen_xl.workbook.book import Area, Block, Formula
+from trigen_xl.workbook.book import Area, Block, Formula, place_name
 from trigen_xl.workbook.file_book import FileBook
 from trigen_xl.workbook.inputs import write_inputs
 from trigen_xl.workbook.reader import read_case
@@ -287,3 +287,44 @@ def test_inserted_rows_and_columns_and_a_renamed_sheet(path):
     assert reading.case == Case() and not reading.problems
     found = reading.locate(Problem("", "", "bands[2].name"))
     assert book[found.sheet][found.cell].value == "Off-peak"
+
+
+@pytest.mark.parametrize(
+    ("name", "typed", "read_as"),
+    [
+        ("equipment_tax", 2.0, "200%"),
+        ("equipment_tax", 1.5, "150%"),
+        ("discount_rate", 1.0, "100%"),
+        ("gas_price_factor", 2.0, "200%"),
+        ("gas_price_factor", 1.2, None),
+        ("equipment_tax", 0.4, None),
+    ],
+)
+def test_a_fraction_that_may_have_been_meant_in_per_cent_gets_a_note(path, name, typed, read_as):
+    notes = edited(path, Block(name, [[typed]])).notes
+    assert [note.rpartition("was read as ")[2] for note in notes] == ([f"{read_as}."] if read_as else [])
+
+
+@pytest.mark.parametrize("source", [BLANK, FORMAT_1], ids=lambda path: path.stem)
+def test_an_input_that_was_cut_aside_is_named_with_the_cell_beside_its_label(source):
+    book = FileBook(source)
+    seen = book.names()["engine_cost_per_size"]
+    aside = dataclasses.replace(seen, column=12)
+    book.write([Block("engine_cost_per_size", [[None, *[None] * 10, 2400.0]])])
+    book.content.define({("engine_cost_per_size", ""): aside.reference})
+    places = place_name(aside), place_name(seen)
+    reading = read_case(book)
+    assert reading.case.engine.cost_per_size == 2400 and not reading.problems
+    assert "read from {}, not from {}.".format(*places) in reading.notes[0]
+    book.write([Block("engine_cost_per_size", [[3200.0]], right=-11)])
+    (problem,) = read_case(book).problems
+    assert all(place in problem.message for place in places) and "3200" in problem.message
+
+
+def test_a_copied_sheet_is_named_whatever_it_is_called_and_a_sheet_of_the_users_is_not(path):
+    book = FileBook(path)
+    text = book.content.package.text(book.content.sheets["Finance"])
+    book.content.add_sheet("Bank's offer", text, "Finance", hidden=False)
+    book.content.add_sheet("Finance notes", re.sub(r'<row r="2".*?</row>', "", text), "Finance", hidden=False)
+    (note,) = read_case(book).notes
+    assert note.startswith("The sheet 'Finance' is read, and the sheet 'Bank's offer' is not.")

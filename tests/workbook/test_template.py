@@ -87,7 +87,7 @@ def test_the_price_map_in_python_and_in_libreoffice(tmp_path):
     saved = prices(book)
     assert [saved[23][0], saved[6][0], saved[12][0], saved[12][2]] == pytest.approx([0.2, 0.15, 0.1, 0.2])
     assert (saved[8][2], saved[6][11]) == ("overlap", "gap")
-    book.recalculate([area, Area("Map workings", 0, 0, 500, 60)])
+    office.forget_values(book, "Tariff", "Map workings")
     book.save()
     [resaved] = office.resaved(tmp_path, book.path)
     assert prices(FileBook(resaved)) == [pytest.approx(row) for row in saved]

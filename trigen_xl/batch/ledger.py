@@ -5,6 +5,7 @@ from __future__ import annotations
 import hashlib
 import json
 from dataclasses import replace
+from functools import cache
 from pathlib import Path
 
 from trigen_xl import __version__
@@ -13,9 +14,17 @@ from trigen_xl.studies.plain import plain
 from trigen_xl.workbook.atomic import replace_file
 
 
+@cache
+def _source_code() -> bytes:
+    """A digest of the program itself, since two checkouts may share a version and differ in their results."""
+    files = sorted(Path(__file__).parents[1].rglob("*.py"))
+    return hashlib.sha256(b"".join(file.read_bytes() for file in files)).digest()
+
+
 def digest(*contents: bytes) -> str:
-    """Changes with any of the files, and with the program's version."""
-    return hashlib.sha256(__version__.encode() + b"".join(hashlib.sha256(c).digest() for c in contents)).hexdigest()
+    """Changes with any of the files, and with the program's version or code."""
+    pieces = (__version__.encode(), _source_code(), *contents)
+    return hashlib.sha256(b"".join(hashlib.sha256(piece).digest() for piece in pieces)).hexdigest()
 
 
 class Ledger:

@@ -14,9 +14,11 @@ from trigen_xl.batch.portfolio import Entry, is_portfolio, write_portfolio
 from trigen_xl.batch.work import File, Job, Outcome, perform
 from trigen_xl.model.messages import Findings, InputError, refusal
 from trigen_xl.studies.progress import Progress, silent
+from trigen_xl.workbook import backups
 from trigen_xl.workbook.atomic import check_writable, replace_file
 
 _SUFFIXES = (".xlsx", ".xlsm")
+_SYSTEM_FILES = ("~$", "._")  # Excel's lock files, and the attributes that macOS keeps on shared drives
 
 
 def run_batch(
@@ -43,14 +45,24 @@ def run_batch(
     return entries
 
 
+def _files_in(path: Path) -> list[Path]:
+    return sorted(file for file in path.iterdir() if file.suffix.lower() in _SUFFIXES) if path.is_dir() else [path]
+
+
+def backups_among(paths: Sequence[Path]) -> list[Path]:
+    """The backups that a batch leaves alone: those in a folder, and those named beside their workbook, as by *.xlsx."""
+    files = [file for path in paths for file in _files_in(path)]
+    originals = {file: original for file in files if (original := backups.original_of(file))}
+    return [file for file, original in originals.items() if file not in paths or original in files]
+
+
 def _workbooks(paths: Sequence[Path], portfolio: Path, tariff: Path | None) -> list[Path]:
-    """Each workbook once, without Excel's lock files, portfolios and the tariff's own file."""
+    """Each workbook once, without backups, the system's own files, portfolios and the tariff's own file."""
     found: dict[Path, Path] = {}
-    for path in paths:
-        inside = sorted(file for file in path.iterdir() if file.suffix.lower() in _SUFFIXES) if path.is_dir() else None
-        for book in [path] if inside is None else inside:
-            if not (book.name.startswith("~$") or is_portfolio(book)):
-                found.setdefault(book.resolve(), book)
+    left_alone = backups_among(paths)
+    for book in (file for path in paths for file in _files_in(path)):
+        if not (book.name.startswith(_SYSTEM_FILES) or book in left_alone or is_portfolio(book)):
+            found.setdefault(book.resolve(), book)
     if tariff:
         found.pop(tariff.resolve(), None)
     findings = Findings()

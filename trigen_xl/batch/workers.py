@@ -66,6 +66,17 @@ def cluster(address: str, count: int | None) -> Iterator[Workers]:
         yield count or sum(client.nthreads().values()), lambda: executor
 
 
+def _submit(executor: Executor, perform: Callable[[Job], Outcome], job: Job) -> Future[Outcome]:
+    """A worker that starts here inherits a blocked Ctrl-C, which would else end its imports with a traceback."""
+    if not hasattr(signal, "pthread_sigmask"):  # Windows
+        return executor.submit(perform, job)
+    before = signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGINT})
+    try:
+        return executor.submit(perform, job)
+    finally:
+        signal.pthread_sigmask(signal.SIG_SETMASK, before)
+
+
 def outcomes(
     perform: Callable[[Job], Outcome], jobs: Iterator[tuple[_Key, Job]], workers: Workers
 ) -> Iterator[tuple[_Key, Outcome]]:
@@ -77,10 +88,10 @@ def outcomes(
         while len(running) < places and (waiting := next(jobs, None)):
             executor = idle.pop() if idle else start()
             try:
-                future = executor.submit(perform, waiting[1])
+                future = _submit(executor, perform, waiting[1])
             except BrokenExecutor:
                 executor = start()
-                future = executor.submit(perform, waiting[1])
+                future = _submit(executor, perform, waiting[1])
             running[future] = waiting[0], executor
         if not running:
             return

@@ -26,7 +26,7 @@ def batch(
     json: JsonOption = None,
 ) -> None:
     """Run many workbooks on all cores, and rank them in a portfolio."""
-    from trigen_xl.batch.run import run_batch
+    from trigen_xl.batch.run import backups_among, run_batch
 
     output: Output = context.obj
     output.expect_json(json, portfolio, tariff)
@@ -40,6 +40,7 @@ def batch(
     for entry in entries:
         if entry.figures and not entry.figures.checks_pass:
             output.say(f"{entry.book} ran, but a check failed: see its Checks sheet.", "bold red")
+    output.notes(f"{backup} is a backup, and was left alone." for backup in backups_among(books))
     current = sum(entry.status == "current" for entry in entries)
     tally = f"{len(entries) - current - len(failed)} run, {current} current, {len(failed)} failed"
     output.say(f"{counted(len(entries), 'workbook')}: {tally}. Saved {portfolio}")

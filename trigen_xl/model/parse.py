@@ -13,12 +13,14 @@ from dataclasses import dataclass
 from typing import Any
 
 from trigen_xl.model.declare import Kind, Spec
+from trigen_xl.model.direction import RightToLeft, is_right_to_left
 from trigen_xl.model.messages import Note, Problem, say
 from trigen_xl.model.typed_calendar import clock_from, date_from, months_from, months_text
 from trigen_xl.model.typed_numbers import Unreadable, list_from, number_from, plain, tidy
 
 _YES = frozenset(("yes", "y", "true", "on", "1", "x", "✓", "✔", "sim"))
 _NO = frozenset(("no", "n", "false", "off", "0", "não", "nao"))
+_CURRENCIES = ("currency", "foreign_currency")
 
 
 @dataclass(frozen=True)
@@ -39,24 +41,36 @@ def is_blank(raw: object) -> bool:
 
 
 def parse_value(
-    spec: Spec, raw: object, name: str = "", notes: list[Note] | None = None, dates_from_1904: bool = False
+    spec: Spec,
+    raw: object,
+    name: str = "",
+    notes: list[Note] | None = None,
+    dates_from_1904: bool = False,
+    default: object = None,
 ) -> Any:
     """The typed value of `raw`, or a `Problem` called `name`. Ranges are left to the validation.
 
     A blank gives "" for text, () for a list, and else None. Assumptions are added to `notes`.
+    The input's `default` tells whether 100 % is an ordinary value for it.
     """
     if raw == NO_VALUE:
         remedy = "Open the workbook in Excel or LibreOffice and save it, or type the value."
-        return Problem(f"{spec.label} is a formula that was saved without its value.", remedy, name)
+        message = f"{spec.label} is a formula that was saved without its value, and trigen-xl cannot work it out."
+        return Problem(message, remedy, name)
     if isinstance(raw, CellError):
         return Problem(f"{spec.label} shows an error.", "Mend the formula, or type the value.", name, raw.text)
     if is_blank(raw):
         return {Kind.TEXT: "", Kind.NUMBERS: (), Kind.PERCENTS: ()}.get(spec.kind)
     readings: list[str] = []
+    value: Any
     try:
         value = date_from(raw, dates_from_1904) if spec.kind is Kind.DATE else _READERS[spec.kind](spec, raw, readings)
     except Unreadable as error:
         return Problem(f"{spec.label} {error.fault}.", error.remedy, name, raw if isinstance(raw, str) else plain(raw))
+    if spec.kind is Kind.PERCENT and not readings and _may_mean_per_cent(raw, default):
+        readings.append(_per_cent(value))
+    if name in _CURRENCIES and is_right_to_left(value):
+        value = RightToLeft(value)
     if readings and notes is not None:
         notes.append(
             say("{label}: {typed} was read as {reading}.", label=spec.label, typed=plain(raw), reading=readings[-1])
@@ -146,9 +160,18 @@ def _fractions(spec: Spec, items: Sequence[tuple[float, bool]], typed: bool, rea
     high = math.inf if spec.high is None else spec.high
     in_per_cent = marked or (bool(bare) and max(bare) >= 1 and high < max(bare) <= high * 100)
     fractions = tuple(_hundredth(number) if in_per_cent else number for number, _ in items)
-    if bare and (typed or in_per_cent or max(bare) > 2):
+    if bare and (typed or in_per_cent):
         readings.append(_list_text(fractions, _per_cent))
     return fractions
+
+
+def _may_mean_per_cent(raw: object, default: object) -> bool:
+    """Whether a cell's 2, which is read as 200 %, may have been meant as 2 %.
+
+    From 2 up it always may. So may 1 or 1.5 for a rate or a tax, which is an input whose default is below a half.
+    """
+    is_rate = isinstance(default, float) and default < 0.5
+    return isinstance(raw, int | float) and abs(raw) >= (1 if is_rate else 2)
 
 
 def _percent(spec: Spec, raw: object, readings: list[str]) -> float:

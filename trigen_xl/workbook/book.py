@@ -59,6 +59,15 @@ def cell_name(row: int, column: int) -> str:
     return f"{column_letters(column)}{row + 1}"
 
 
+def place_name(area: Area) -> str:
+    """An area's first cell as a message gives it, such as Cash flow!B2."""
+    return f"{area.sheet}!{cell_name(area.row, area.column)}"
+
+
+def stored_at(rows: Rows, row: int, column: int) -> Value | Uncalculated:
+    return rows[row][column] if 0 <= row < len(rows) and 0 <= column < len(rows[row]) else None
+
+
 def quoted(text: str) -> str:
     """Text as a literal in a formula."""
     return '"' + text.replace('"', '""') + '"'
@@ -152,4 +161,4 @@ class Book(Protocol):
         """Replace a sheet's manual page breaks: a new page starts at each of these rows."""
 
     def recalculate(self, areas: Sequence[Area]) -> None:
-        """Inputs were written: formulas in these areas must not be read with their old values."""
+        """Inputs were written: formulas in these areas that depend on them must not keep their old values."""

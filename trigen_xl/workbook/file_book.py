@@ -6,10 +6,11 @@ import os
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 
-from trigen_xl.model.messages import refusal
-from trigen_xl.workbook import atomic
-from trigen_xl.workbook.book import Area, Block, Rows, Span
+from trigen_xl.model.messages import InputError, Note, refusal, say
+from trigen_xl.workbook import atomic, backups
+from trigen_xl.workbook.book import Area, Block, Rows, Span, Uncalculated
 from trigen_xl.workbook.xlsx.package import Package
+from trigen_xl.workbook.xlsx.saved_values import bring_up_to_date
 from trigen_xl.workbook.xlsx.spreadsheet import Spreadsheet
 
 # The calculator takes most of a minute over the formulas of these hidden sheets.
@@ -24,6 +25,8 @@ class FileBook:
         self.path = Path(path)
         self.content = Spreadsheet(Package(self.path, data), _WORKINGS)
         self._on_disk = self.content.package.original
+        self._calculated_as = self._on_disk  # the content that the formulas' saved values belong to
+        self._written: list[Area] = []  # since then
         self.dates_from_1904 = self.content.dates_from_1904
 
     def names(self) -> Mapping[str, Area | None]:
@@ -35,8 +38,10 @@ class FileBook:
     def write(self, blocks: Sequence[Block]) -> None:
         for block in blocks:
             area = self._area(block.name)
+            top, left = area.row + block.down, area.column + block.right
+            self._written.append(Area(area.sheet, top, left, len(block.rows), max(map(len, block.rows), default=0)))
             with self.content.blaming(area.sheet):
-                self.content.editor(area.sheet).write(area.row + block.down, area.column + block.right, block.rows)
+                self.content.editor(area.sheet).write(top, left, block.rows)
 
     def hide(self, spans: Sequence[Span]) -> None:
         for span in spans:
@@ -52,9 +57,11 @@ class FileBook:
         self.content.editor(sheet).break_pages(rows)
 
     def recalculate(self, areas: Sequence[Area]) -> None:
-        for area in areas:
-            with self.content.blaming(area.sheet):
-                self.content.editor(area.sheet).forget_values(area)
+        self.content.forget_calculation()
+        before = Spreadsheet(Package(self.path, self._calculated_as), _WORKINGS)
+        if bring_up_to_date(self.content, before, self._written, areas):
+            self.content.forget_calculation()
+            self._calculated_as, self._written = self.content.to_bytes(), []
 
     def check_writable(self, out: Path | str | None = None) -> None:
         """Raise now what `save` would raise after a long run."""
@@ -67,13 +74,48 @@ class FileBook:
     def is_at(self, out: Path | str | None) -> bool:
         return out is None or os.path.realpath(out) == os.path.realpath(self.path)
 
-    def save(self, out: Path | str | None = None) -> None:
-        """Replace the file, unless somebody else changed it meanwhile; or write `out`."""
+    def save(self, out: Path | str | None = None) -> list[Note]:
+        """Replace the file, unless somebody else changed it meanwhile; or write `out`.
+
+        Another study that is at `out` is kept as a backup, and the sentence that is returned names it.
+        """
         self.check_writable(out)
-        data = self.content.to_bytes()
-        atomic.replace_file(out or self.path, data, self._on_disk if self.is_at(out) else None)
+        data, target = self.content.to_bytes(), Path(out or self.path)
         if self.is_at(out):
+            atomic.replace_file(target, data, self._on_disk)
             self._on_disk = data
+            return []
+        there = backups.content_of(target)
+        if not there or self._is_earlier_output(there):
+            atomic.replace_file(target, data)
+            return []
+        with backups.kept(target, there, backups.REPLACED) as backup:
+            atomic.replace_file(target, data, there)
+        return [say("{name} held another workbook, which is kept as {backup}.", name=target.name, backup=backup.name)]
+
+    def _is_earlier_output(self, data: bytes) -> bool:
+        """Whether a file is this very workbook with other results, so that nothing is lost by replacing it."""
+        if not self.content.package.is_earlier_copy(data):
+            return False
+        ours = {name: area for name, area in self.names().items() if area}
+        banners = {(area.sheet, area.row) for name, area in ours.items() if name.startswith("status_")}
+        try:
+            other = Spreadsheet(Package(self.path, data))
+            return all(
+                self._typed(other, sheet, banners) == self._typed(self.content, sheet, banners)
+                for sheet in {area.sheet for name, area in ours.items() if name.startswith("part_")}
+            )
+        except InputError:
+            return False
+
+    @staticmethod
+    def _typed(content: Spreadsheet, sheet: str, banners: set[tuple[str, int]]) -> object:
+        rows = enumerate(content.values(sheet) if sheet in content.sheets else ())
+        return [
+            [None if isinstance(cell, Uncalculated) else cell for cell in row]
+            for number, row in rows
+            if (sheet, number) not in banners
+        ]
 
     def _area(self, name: str) -> Area:
         area = self.names().get(name.lower())

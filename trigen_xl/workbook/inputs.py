@@ -8,13 +8,14 @@ from itertools import groupby
 import numpy as np
 
 from trigen_xl.model.case import Case, parts
-from trigen_xl.model.messages import InputError, Problem, refusal
+from trigen_xl.model.messages import InputError, Note, Problem, refusal, say
 from trigen_xl.model.names import SERIES_PARTS, single_inputs, value_of
 from trigen_xl.model.parse import cell_value
 from trigen_xl.workbook import layout, price_map, staleness
 from trigen_xl.workbook.book import Block, Book, Cell, Span
 from trigen_xl.workbook.layout import START, Table
 from trigen_xl.workbook.reader import read_case
+from trigen_xl.workbook.sheet_copies import notes_on_copies
 
 
 def table_cells(case: Case, part: str) -> dict[str, list[Cell]]:
@@ -31,10 +32,11 @@ def table_cells(case: Case, part: str) -> dict[str, list[Cell]]:
     return empty | {field: s.values.tolist() for field, s in given.items()} | {START: starts.astype("M8[m]").tolist()}
 
 
-def write_inputs(book: Book, case: Case, chosen: Collection[str]) -> None:
+def write_inputs(book: Book, case: Case, chosen: Collection[str]) -> tuple[Note, ...]:
     """Replace the chosen parts. If one does not fit, an `InputError` says so and nothing is written.
 
     An input, a table's record or a series that stays the same is left alone, and so keeps its formulas.
+    The notes name copied sheets, which are not written to, and input formulas whose new value cannot be worked out.
     """
     plan = _Plan(book, case)
     for part in chosen:
@@ -45,8 +47,10 @@ def write_inputs(book: Book, case: Case, chosen: Collection[str]) -> None:
     book.hide(plan.spans)
     if {"bands", "tariffs"} & set(chosen):
         price_map.refresh(book, case)
-    book.recalculate(list(staleness.watched(book).values()))
+    book.recalculate(layout.input_areas(book))
     staleness.refresh(book)
+    unknown = (problem for problem in read_case(book).problems if problem not in plan.before.problems)
+    return (*notes_on_copies(book), *(say("{problem}", problem=str(problem)) for problem in unknown))
 
 
 class _Plan:

@@ -1,12 +1,13 @@
 """Where a book's inputs are now. Only defined names and table headers say so, never an address.
 
 `part_<name>` marks a part's heading. `table_<name>` starts at a table's line of units: its labels
-are the nearest line before that, and its records run on to the next heading or the sheet's end,
+stand before that, and its records run on to the next heading or the sheet's end,
 so that nothing typed under a table is missed. A sideways table is the same, with columns as lines.
 """
 
 from __future__ import annotations
 
+import datetime
 import re
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
@@ -18,7 +19,7 @@ from trigen_xl.model.messages import refusal
 from trigen_xl.model.names import SERIES_PARTS, single_inputs
 from trigen_xl.model.parse import is_blank
 from trigen_xl.model.typed_numbers import plain, tidy
-from trigen_xl.workbook.book import LAST_ROW, Area, Book, Rows, Uncalculated, Value
+from trigen_xl.workbook.book import LAST_ROW, Area, Book, Rows, Uncalculated, Value, stored_at
 
 FORMAT_VERSION = 3
 UPGRADE = "Close the workbook and give it to `trigen-xl upgrade`, which adds what it lacks."
@@ -59,10 +60,6 @@ def defaults_of(part: str) -> dict[str, object]:
     return {name: field.default for name, field in fields.items() if field.default is not REQUIRED}
 
 
-def stored_at(rows: Rows, row: int, column: int) -> Value | Uncalculated:
-    return rows[row][column] if 0 <= row < len(rows) and 0 <= column < len(rows[row]) else None
-
-
 def value_at(rows: Rows, row: int, column: int) -> Value:
     value = stored_at(rows, row, column)
     return value.calculate() if isinstance(value, Uncalculated) else value
@@ -99,11 +96,15 @@ class Table:
     room: int  # how many of those lines are laid out for records
     places: Mapping[str, int]  # by field
     strangers: tuple[int, ...]  # the places of headers that are not ours, or that come twice
+    intruders: tuple[Area, ...] = ()  # filled cells between the headers and the units
 
     def area(self, line: int, place: int, lines: int = 1) -> Area:
         if self.sideways:
             return Area(self.named.sheet, place, line, 1, lines)
         return Area(self.named.sheet, line, place, lines, 1)
+
+    def stored(self, line: int, place: int) -> Value | Uncalculated:
+        return stored_at(self.rows, place, line) if self.sideways else stored_at(self.rows, line, place)
 
     def value(self, line: int, place: int) -> Value:
         return value_at(self.rows, place, line) if self.sideways else value_at(self.rows, line, place)
@@ -117,7 +118,7 @@ def find_table(book: Book, part: str) -> Table | None:
     if named is None:
         return None
     rows, sideways = book.read(named.sheet), parts()[part].sideways
-    below = [row for row in heading_rows(book, named.sheet) if row > named.row]
+    below = [row for row in heading_rows(book, named.sheet) if row >= named.row + named.height]
     end = min(below, default=max(len(rows), named.row + named.height))
     if sideways:
         width = max([named.column + named.width, *map(len, rows[named.row : end])])
@@ -127,19 +128,51 @@ def find_table(book: Book, part: str) -> Table | None:
         units_line, lines = named.row, range(named.row + 1, end)
         room = LAST_ROW - named.row if part in SERIES_PARTS else named.height - 1
         along = range(max(map(len, rows[: named.row]), default=0))
-    specs = columns_of(part)
     table = Table(named, rows, sideways, units_line - 1, lines, room, {}, ())
-    for line in range(units_line - 1, -1, -1):
-        labels = {place: stored_at(rows, *((place, line) if sideways else (line, place))) for place in along}
-        places: dict[str, int] = {}
-        for place, label in labels.items():
-            for field, spec in specs.items():
-                if same_label(label, spec.label):
-                    places.setdefault(field, place)
-        strangers = tuple(at for at, label in labels.items() if not is_blank(label) and at not in places.values())
-        if places or strangers:
-            return replace(table, label_line=line, places=places, strangers=strangers)
+    first = 0 if sideways else max((row + 1 for row in heading_rows(book, named.sheet) if row < named.row), default=0)
+    readings = [_with_headers_at(table, line, along, part) for line in range(units_line - 1, first - 1, -1)]
+    filled = [reading for reading in readings if reading.places or reading.strangers]
+    if not filled:
+        return table
+    table = max(filled, key=lambda reading: len(reading.places))  # of equals, the nearest
+    between = [(line, place) for line in range(table.label_line + 1, units_line) for place in table.places.values()]
+    table = replace(table, intruders=tuple(table.area(*cell) for cell in between if not is_blank(table.stored(*cell))))
+    if _is_record(table, units_line, part):
+        return replace(table, lines=range(units_line, lines.stop), room=room + 1)
     return table
+
+
+def _with_headers_at(table: Table, line: int, along: range, part: str) -> Table:
+    labels = {place: label for place in along if not is_blank(label := table.stored(line, place))}
+    places: dict[str, int] = {}
+    for place, label in labels.items():
+        for field, spec in columns_of(part).items():
+            if same_label(label, spec.label):
+                places.setdefault(field, place)
+    strangers = tuple(place for place in labels if place not in places.values())
+    return replace(table, label_line=line, places=places, strangers=strangers)
+
+
+def _is_record(table: Table, units_line: int, part: str) -> bool:
+    """Whether a record stands in the place of the units, because their line was deleted, pasted over or sorted."""
+    specs = columns_of(part)
+    cells = {field: cell for field, at in table.places.items() if not is_blank(cell := table.stored(units_line, at))}
+    if any(isinstance(cell, float | datetime.date | datetime.time) for cell in cells.values()):
+        return True
+    return bool(cells) and not any(_may_be_unit(cell, specs[field]) for field, cell in cells.items())
+
+
+def _may_be_unit(cell: object, spec: Spec) -> bool:
+    """A unit may hold the user's currency, or be in the user's words; a figure that is held as text has digits."""
+    return bool(spec.unit) and (same_label(cell, spec.unit) or not (isinstance(cell, str) and re.search(r"\d", cell)))
+
+
+def input_areas(book: Book) -> list[Area]:
+    """The cells of every single input and table."""
+    areas = [area for name in single_inputs() if (area := book.names().get(name))]
+    for table in filter(None, (find_table(book, part) for part in parts() if is_table(part))):
+        areas += (table.area(table.lines.start, place, len(table.lines)) for place in table.places.values())
+    return areas
 
 
 def heading_rows(book: Book, sheet: str) -> list[int]:

@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
-from functools import cache
+from itertools import islice
 from typing import Any
 
 from trigen_xl.model.case import Case, parts
@@ -16,9 +16,11 @@ from trigen_xl.model.parse import is_blank, parse_value, text_of
 from trigen_xl.model.series import Series
 from trigen_xl.model.typed_numbers import plain
 from trigen_xl.workbook import layout
-from trigen_xl.workbook.book import Area, Book, cell_name
+from trigen_xl.workbook.book import Area, Book, Value, cell_name, place_name, stored_at
 from trigen_xl.workbook.layout import START, Table, value_at
+from trigen_xl.workbook.placement import placements
 from trigen_xl.workbook.series_reader import read_starts, read_values
+from trigen_xl.workbook.sheet_copies import notes_on_copies
 
 _CELL = re.compile(r"(\w+)(?:\[(\d+)\])?(?:\.(\w+))?")
 _RESTORE = "Undo the deletion, or let `trigen-xl upgrade` put it back with default values."
@@ -74,24 +76,19 @@ def read_case(book: Book) -> Reading:
     return replace(reading, problems=tuple(map(reading.locate, reader.problems)), records=reader.records | reader.kept)
 
 
-@cache
-def _labels_on(sheet: str) -> set[str]:
-    inputs = (address for address in single_inputs().values() if parts()[address.part].sheet == sheet)
-    return {layout.folded(address.spec.label) for address in inputs}
-
-
 class _Reader:
     def __init__(self, book: Book) -> None:
         self.book, self.names = book, book.names()
         self.format = layout.format_of(book)
         self.newer: list[str] = []  # the names of the inputs, or of whole parts, that an older book lacks
         self.problems: list[Problem] = []
-        self.notes: list[Note] = []
+        self.notes = notes_on_copies(book)
         self.sources: list[tuple[str, str]] = []
         self.records: dict[str, tuple[Table, list[int]]] = {}
         self.kept: dict[str, tuple[Table, list[int]]] = {}  # without the unreadable records
         self._lost_sheets: set[str] = set()
         self._shuffled: set[str] = set()
+        self._placements = placements(book)
         self._source_cells = layout.source_cells(book)
 
     def is_lost(self, name: str) -> bool:
@@ -106,11 +103,10 @@ class _Reader:
             self.problems.append(Problem(f"The sheet {sheet} was deleted.", _RESTORE, name, sheet=sheet))
         return True
 
-    def _parse(self, spec: Spec, raw: object, name: str, area: Area) -> Any:
+    def _parse(self, spec: Spec, raw: object, name: str, area: Area, default: object = None) -> Any:
         notes: list[Note] = []
-        value = parse_value(spec, raw, name, notes, self.book.dates_from_1904)
-        place = f"{area.sheet}!{cell_name(area.row, area.column)}"
-        self.notes += [say("{place}, {note}", place=place, note=note) for note in notes]
+        value = parse_value(spec, raw, name, notes, self.book.dates_from_1904, default)
+        self.notes += [say("{place}, {note}", place=place_name(area), note=note) for note in notes]
         if isinstance(value, Problem):
             self.problems.append(value)
         return value
@@ -133,8 +129,9 @@ class _Reader:
                 self.problems.append(
                     Problem(f"The cell of '{label}' was deleted.", _RESTORE, name, sheet=parts()[part].sheet)
                 )
-            elif self._is_beside_its_label(name, area):
-                value = self._parse(spec, value_at(self.book.read(area.sheet), area.row, area.column), name, area)
+            elif self._is_in_its_row(name):
+                value = self._parse(spec, self._at(area), name, area, default)
+                self._compare_with_what_is_seen(name, value, label)
                 if value is None and default is not None:
                     self.notes.append(assumed)
                 elif not isinstance(value, Problem):
@@ -142,26 +139,56 @@ class _Reader:
                 self._source(name, spec)
         return replace(blank, **values)
 
-    def _is_beside_its_label(self, name: str, area: Area) -> bool:
+    def _is_in_its_row(self, name: str) -> bool:
         """Sorting, and inserting by a program that ignores defined names, move a value away from its name."""
-        rows, address = self.book.read(area.sheet), single_inputs()[name]
-        beside = [layout.stored_at(rows, area.row, column) for column in range(area.column + 1)]
-        labels = {layout.folded(cell) for cell in beside if isinstance(cell, str)}
-        own = layout.folded(address.spec.label)
-        if own in labels and not layout.same_label(beside[-1], own):
-            return True
-        if labels.isdisjoint(_labels_on(parts()[address.part].sheet)):
-            return True  # the user's own wording
-        if area.sheet not in self._shuffled:
-            self._shuffled.add(area.sheet)
-            message = f"The rows or columns here were sorted or shifted: this should be '{address.spec.label}'."
+        placement = self._placements[name]
+        if placement.is_shuffled and placement.named.sheet not in self._shuffled:
+            self._shuffled.add(placement.named.sheet)
+            label = single_inputs()[name].spec.label
+            seen = f", which the sheet shows at {place_name(placement.others[0])}" if placement.others else ""
+            message = f"The rows or columns here were sorted or shifted: this should be '{label}'{seen}."
             remedy = "Undo that. To move inputs, insert or cut whole rows in Excel or LibreOffice."
             self.problems.append(Problem(message, remedy, name))
-        return False
+        return not placement.is_shuffled
+
+    def _compare_with_what_is_seen(self, name: str, value: object, label: Note) -> None:
+        """Refuse another value beside the input's label, and say where a moved input is read."""
+        placement, spec = self._placements[name], single_inputs()[name].spec
+        named = placement.named
+        rivals = {other: self._at(other) for other in placement.others}
+        right = replace(named, column=named.column + 1, height=1, width=1)
+        if isinstance(beside := stored_at(self.book.read(right.sheet), right.row, right.column), float):
+            rivals[right] = beside  # no unit is a number
+        unread = list(placement.others[:1]) if placement.is_moved else []
+        for other, raw in rivals.items():
+            seen = parse_value(spec, raw, dates_from_1904=self.book.dates_from_1904)
+            if is_blank(raw) or seen == value or raw in (spec.help, spec.source):
+                continue
+            may_be_a_remark = (
+                isinstance(seen, Problem) or spec.kind is Kind.TEXT or (other == right and value is not None)
+            )
+            if not may_be_a_remark:
+                message = (
+                    f"'{label}' stands in two cells: {place_name(named)}, which is the one that is read, "
+                    f"and {place_name(other)}, which holds {plain(raw)}."
+                )
+                remedy = f"Put the value that you mean in {place_name(named)}, and empty {place_name(other)}."
+                self.problems.append(Problem(message, remedy, name))
+                return
+            if not isinstance(seen, Problem) or any(map(str.isdigit, str(raw))):
+                unread.insert(0, other)
+        if unread:
+            cells = {"place": place_name(named), "other": place_name(unread[0])}
+            self.notes.append(say("{label} is read from {place}, not from {other}.", label=label, **cells))
+        elif placement.is_moved and placement.label is None:
+            self.notes.append(say("{label} is read from {place}.", label=label, place=place_name(named)))
+
+    def _at(self, area: Area) -> Value:
+        return value_at(self.book.read(area.sheet), area.row, area.column)
 
     def _source(self, name: str, spec: Spec) -> None:
         if cell := self._source_cells.get(name):
-            raw = value_at(self.book.read(cell.sheet), cell.row, cell.column)
+            raw = self._at(cell)
             if not is_blank(raw) and plain(raw).strip() != spec.source:
                 self.sources.append((name, plain(raw).strip()))
 
@@ -208,7 +235,21 @@ class _Reader:
                 self.notes.append(
                     say("In '{title}', '{header}' is no input and is ignored.", title=title, header=header)
                 )
+        for cell in table.intruders[:1]:
+            message = f"The table '{title}' has an entry between its headers and their units."
+            remedy = f"Move it {'to the right of' if table.sideways else 'below'} the units, or delete it."
+            self.problems.append(Problem(message, remedy, part, None, cell.sheet, cell_name(cell.row, cell.column)))
+        self._mention_figures_without_header(title, table)
         return len(self.problems) == before
+
+    def _mention_figures_without_header(self, title: str, table: Table) -> None:
+        """They were typed into a column that was inserted between two of the table's own."""
+        inside = range(min(table.places.values(), default=0), max(table.places.values(), default=0))
+        for place in sorted(set(inside) - {*table.places.values(), *table.strangers}):
+            lines = (line for line in table.lines if isinstance(table.stored(line, place), float))
+            for line in islice(lines, 1):
+                cell = place_name(table.area(line, place))
+                self.notes.append(say("In '{title}', {place} has no header and is ignored.", title=title, place=cell))
 
     def _record(self, part: str, table: Table, line: int, number: int) -> Any:
         defaults, values, whole = layout.defaults_of(part), {}, True

@@ -7,7 +7,6 @@ No cell moves or changes, so the user's formulas, notes, charts and references s
 from __future__ import annotations
 
 import itertools
-import os
 import re
 from collections import Counter, defaultdict
 from dataclasses import replace
@@ -15,10 +14,10 @@ from pathlib import Path
 from typing import Any
 
 from trigen_xl.model.case import Case, parts
-from trigen_xl.model.messages import InputError, Note, say
+from trigen_xl.model.messages import Note, say
 from trigen_xl.model.names import SERIES_PARTS, single_inputs
-from trigen_xl.workbook import atomic, layout, staleness, template
-from trigen_xl.workbook.book import Area, Block, Span, cell_name
+from trigen_xl.workbook import backups, layout, staleness, template
+from trigen_xl.workbook.book import Area, Block, Span, place_name
 from trigen_xl.workbook.file_book import FileBook
 from trigen_xl.workbook.input_cells import INPUT_NAMES
 from trigen_xl.workbook.reader import read_case
@@ -41,16 +40,10 @@ def upgrade_file(path: Path, output: Path | None) -> tuple[Note, ...]:
     book.check_writable(output)
     notes = _upgrade(book)
     if not book.is_at(output):
-        book.save(output)
+        notes += book.save(output)
     elif notes:
-        stems = (f"{path.stem} (before upgrade{f' {number}' * (number > 1)})" for number in itertools.count(1))
-        backup = next(found for stem in stems if not os.path.lexists(found := path.with_stem(stem)))
-        atomic.replace_file(backup, book.content.package.original, like=path)
-        try:
+        with backups.kept(path, book.content.package.original, backups.BEFORE_UPGRADE) as backup:
             book.save()
-        except InputError:
-            backup.unlink()
-            raise
         notes.append(say("The workbook as it was is kept as {name}.", name=backup.name))
     return tuple(notes)
 
@@ -84,10 +77,6 @@ def _frame(book: FileBook, case: Case) -> Case:
     present = [part for part in parts() if layout.is_table(part) and book.names().get(f"table_{part}")]
     emptied: dict[str, Any] = {part: getattr(Case(), part) if part in SERIES_PARTS else () for part in present}
     return replace(case, **emptied)
-
-
-def _place(area: Area) -> str:
-    return f"{area.sheet}!{cell_name(area.row, area.column)}"
 
 
 class _Upgrade:
@@ -171,7 +160,9 @@ class _Upgrade:
                 self.definitions[name, ""] = replace(table.named, width=column - table.named.column).reference
 
     def _added(self, area: Area, inputs: str) -> None:
-        self.notes.append(say("Added at {place}, with default values: {inputs}.", place=_place(area), inputs=inputs))
+        self.notes.append(
+            say("Added at {place}, with default values: {inputs}.", place=place_name(area), inputs=inputs)
+        )
 
     def _panels(self, sheet: Sheet) -> None:
         printed = []
@@ -182,7 +173,7 @@ class _Upgrade:
         if not printed:
             return
         first, last = printed[0], printed[-1]
-        self.notes.append(say("Added at {place}: room for more results.", place=_place(first)))
+        self.notes.append(say("Added at {place}: room for more results.", place=place_name(first)))
         if old := self.book.content.definitions.get((_PRINT_AREA, first.sheet)):
             more = replace(first, height=last.row + last.height - first.row, width=len(sheet.all_widths))
             self.definitions[_PRINT_AREA, first.sheet] = f"{old},{more.reference}"

@@ -14,6 +14,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from trigen_xl.model.messages import InputError, refusal
+from trigen_xl.report.annex.fonts import warn_of_missing_letters
 
 if TYPE_CHECKING:
     from trigen_xl.studies.runner import Results
@@ -47,11 +48,12 @@ def read_logo(name: str, folder: Path) -> bytes | None:
 
 
 def typeset(results: Results, logo: bytes | None = None) -> bytes:
-    """The PDF of a run's results."""
+    """The PDF of a run's results. Letters that no font has draw a `MissingFontWarning`."""
     from trigen_xl.report.annex.document import document_of
     from trigen_xl.report.annex.voice import Voice
 
     document = document_of(results, Voice(results.case)) | {"has_logo": logo is not None}
+    warn_of_missing_letters(json.dumps(document, ensure_ascii=False))
     files = {"annex.json": json.dumps(document).encode(), "logo": logo or b""}
     return _compile(Path(__file__).with_name("annex.typ").read_bytes(), files, system_fonts=True)
 

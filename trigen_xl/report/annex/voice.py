@@ -17,6 +17,7 @@ from pathlib import Path
 from typing import Any
 
 from trigen_xl.model.case import Case
+from trigen_xl.model.direction import fenced
 from trigen_xl.model.messages import Note, say
 from trigen_xl.model.project import Language, NumberStyle
 from trigen_xl.report.content import Value
@@ -70,7 +71,7 @@ class Voice(string.Formatter):
             return self.date(value)
         if isinstance(value, numbers.Real):
             return self.number(float(value), format_spec or ("d" if isinstance(value, numbers.Integral) else ",g"))
-        return self(value if isinstance(value, str) else str(value))
+        return fenced(self(value if isinstance(value, str) else str(value)))
 
     def number(self, value: float, spec: str = ",g") -> str:
         """By a format such as ",.2f". With "g" it has up to ten digits, and never an exponent."""

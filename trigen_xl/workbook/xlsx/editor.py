@@ -11,8 +11,8 @@ from itertools import groupby
 from numbers import Real
 from typing import Any
 
-from trigen_xl.model.parse import CellError
-from trigen_xl.workbook.book import LAST_COLUMN, Area, Cell, Formula, cell_name, column_index, column_letters
+from trigen_xl.model.parse import NO_VALUE, CellError
+from trigen_xl.workbook.book import LAST_COLUMN, Area, Cell, Formula, Value, cell_name, column_index, column_letters
 from trigen_xl.workbook.xlsx.elements import prefixed
 from trigen_xl.workbook.xlsx.values import prefix_of
 
@@ -37,6 +37,13 @@ def _spelt(attributes: dict[str, str]) -> str:
 
 def _escaped(text: str) -> str:
     return html.escape(_NOT_FOR_XML.sub(lambda match: f"_x{ord(match[0]):04X}_", text[:_MAX_CHARACTERS]), quote=False)
+
+
+def _translator(formula: str, cell: str) -> Any:
+    """What moves a shared formula from its first cell to its others."""
+    from openpyxl.formula.translate import Translator
+
+    return Translator(formula, cell)
 
 
 class SheetEditor:
@@ -221,25 +228,50 @@ class SheetEditor:
         master = self._lost_masters.get(_attributes(formula[1]).get("si", "none")) if formula else None
         if not formula or not master:
             return xml
-        from openpyxl.formula.translate import Translator
-
-        text = html.escape(Translator(*master).translate_formula(name)[1:], quote=False)
+        text = html.escape(_translator(*master).translate_formula(name)[1:], quote=False)
         return f"{xml[: formula.start()]}<{self.prefix}f>{text}</{self.prefix}f>{xml[formula.end() :]}"
 
-    def forget_values(self, area: Area) -> None:
-        """Take the saved value off each formula in the area that may depend on another cell."""
+    def formulas(self) -> tuple[dict[tuple[int, int], str], set[tuple[int, int]]]:
+        """The formula that gives each cell its value, by row and column; and the cells that share an array formula."""
+        texts: dict[tuple[int, int], str] = {}
+        arrays: set[tuple[int, int]] = set()
+        masters: dict[str, Any] = {}
+        for row, (_, body) in sorted(self._rows.items()):
+            for column, (xml, _) in self._cells_of(row, body).items() if f"<{self.prefix}f" in body else ():
+                if not (formula := self._formula.search(xml)):
+                    continue
+                attributes, text = _attributes(formula[1]), html.unescape(formula[2] or "")
+                kind, name = attributes.get("t"), cell_name(row, column)
+                if kind == "shared" and text:
+                    masters[attributes.get("si", "")] = _translator("=" + text, name)
+                elif kind == "shared" and (master := masters.get(attributes.get("si", ""))):
+                    text = master.translate_formula(name)[1:]
+                elif kind in ("array", "dataTable") and (area := Area.parse(f"x!{attributes.get('ref')}")):
+                    cells = [(row + down, column + right) for down in range(area.height) for right in range(area.width)]
+                    texts |= dict.fromkeys(cells, text)
+                    arrays.update(cells if len(cells) > 1 else ())
+                texts[row, column] = text
+        return texts, arrays
+
+    def save_value(self, row: int, column: int, value: Value) -> None:
+        """Replace a formula's saved value. None takes it off; `NO_VALUE` also marks it as beyond our calculator.
+
+        The mark is the type of an error without an error. Excel and LibreOffice calculate such a cell on opening.
+        """
         p = self.prefix
-        for row in range(area.row, min(area.row + area.height, max(self._rows, default=0) + 1)):
-            tag, body = self._rows.get(row, ("", ""))
-            if f"<{p}f" not in body:
-                continue
-            kept = []
-            for column, (xml, _) in self._cells_of(row, body).items():
-                formula = self._formula.search(xml)
-                if formula and 0 <= column - area.column < area.width and re.search(r"^$|[^\W\d]", formula[2] or ""):
-                    xml = re.sub(rf"<{p}v\b[^>]*(?:/>|>[^<]*</{p}v>)", "", xml)
-                kept.append(xml)
-            self._rows[row] = tag, "".join(kept)
+        tag, body = self._rows.get(row) or (f' r="{row + 1}"', "")
+        cells = {at: xml for at, (xml, _) in self._cells_of(row, body).items()}
+        old = cells.get(column, f'<{p}c r="{cell_name(row, column)}">')
+        formula = self._formula.search(old)
+        if value is None or value == NO_VALUE:
+            kind = "" if value is None else ' t="e"'
+            saved = "" if formula else f"<{p}v>#N/A</{p}v>"  # an array's further cell must not pass for empty
+        else:
+            kind, text = self._stored(value) or (' t="str"', "")
+            saved = f"<{p}v>{text}</{p}v>"
+        attributes = {name: text for name, text in _attributes(old.partition(">")[0]).items() if name != "t"}
+        cells[column] = f"<{p}c{_spelt(attributes)}{kind}>{formula[0] if formula else ''}{saved}</{p}c>"
+        self._rows[row] = tag, "".join(cells[at] for at in sorted(cells))
 
     def hide_rows(self, rows: Iterable[int], hidden: bool) -> None:
         for row in rows:

@@ -149,6 +149,16 @@ class Package:
     def remove(self, part: str) -> None:
         self._entries.pop(_key(part), None)
 
+    def is_earlier_copy(self, data: bytes) -> bool:
+        """Whether a file differs from this package only in parts that have been changed here anyway."""
+        try:
+            theirs = {_key(entry.filename): entry.CRC for entry in zipfile.ZipFile(io.BytesIO(data)).infolist()}
+        except _ZIP_FAULTS:
+            return False
+        if theirs.keys() != self._entries.keys():
+            return False
+        return all(key in self._changed or theirs[key] == entry.CRC for key, entry in self._entries.items())
+
     def to_bytes(self) -> bytes:
         """The zip again, its parts in the same order."""
         buffer = io.BytesIO()

@@ -5,17 +5,21 @@ from __future__ import annotations
 import html
 import itertools
 import re
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from functools import cached_property, partial
 from pathlib import Path
+from typing import Any
 
+from trigen_xl.model.messages import InputError
+from trigen_xl.model.parse import NO_VALUE
 from trigen_xl.model.typed_calendar import day_zero
-from trigen_xl.workbook.book import Area, Rows, Uncalculated, Value
+from trigen_xl.workbook.book import Area, Formula, Rows, Uncalculated, Value, on_sheet, stored_at
 from trigen_xl.workbook.xlsx import elements as xml
-from trigen_xl.workbook.xlsx.calculation import Calculator
+from trigen_xl.workbook.xlsx.calculation import UNKNOWN, work_out
 from trigen_xl.workbook.xlsx.editor import SheetEditor
 from trigen_xl.workbook.xlsx.package import RELATIONSHIPS, Package, relationships_of
+from trigen_xl.workbook.xlsx.references import Place, References
 from trigen_xl.workbook.xlsx.values import MAX_CELLS, MAX_ROWS, TooLarge, prefix_of, shared_strings, sheet_values
 
 _EMPTY_SHEET = '<worksheet xmlns="http://schemas.openxmlformats.org/spreadsheetml/2006/main"><sheetData/></worksheet>'
@@ -31,7 +35,8 @@ class Spreadsheet:
         self._main = next(iter(package.related("", "officeDocument").values()), "")
         self._editors: dict[str, SheetEditor] = {}
         self._values: dict[str, Rows] = {}
-        self._calculator: Calculator | None = None
+        self._formulas: dict[str, tuple[dict[tuple[int, int], str], set[tuple[int, int]]]] = {}
+        self._calculated: dict[Place, Value] | None = None
         self._read_index()
 
     def _read_index(self) -> None:
@@ -69,12 +74,28 @@ class Spreadsheet:
     def values(self, sheet: str) -> Rows:
         if sheet not in self._values:
             with self.blaming(sheet):
-                text = self._editors[sheet].xml() if sheet in self._editors else self.package.text(self.sheets[sheet])
+                text = self._text(sheet)
                 self._values[sheet] = sheet_values(text, lambda: self._strings, partial(self._uncalculated, sheet))
         return self._values[sheet]
 
+    def first_rows(self, sheet: str, count: int) -> Rows:
+        """The top of a sheet, which takes no time however long the sheet is. Nothing where it cannot be read."""
+        try:
+            text = self._text(sheet)
+            p = prefix_of(text)
+            if ends := [found.end() for found in itertools.islice(re.finditer(f"</{p}row>", text), count)]:
+                top = f"{text[: ends[-1]]}</{p}sheetData></{p}worksheet>"
+                return sheet_values(top, lambda: self._strings, partial(self._uncalculated, sheet))
+        except (InputError, TooLarge, ValueError, LookupError):
+            pass
+        return []
+
+    def _text(self, sheet: str) -> str:
+        return self._editors[sheet].xml() if sheet in self._editors else self.package.text(self.sheets[sheet])
+
     def editor(self, sheet: str) -> SheetEditor:
         self._values.pop(sheet, None)
+        self._formulas.pop(sheet, None)
         if sheet not in self._editors:
             with self.blaming(sheet):
                 self._editors[sheet] = SheetEditor(
@@ -161,18 +182,74 @@ class Spreadsheet:
         parts = self.package.related(self._main, "sharedStrings").values()
         return [text for part in parts for text in shared_strings(self.package.text(part))]
 
+    @cached_property
+    def references(self) -> References:
+        tables = {}
+        for sheet, part in self.sheets.items():
+            for table in map(self.package.tree, self.package.related(part, "table").values()):
+                if area := Area.parse(on_sheet(sheet, table.get("ref", ""))):
+                    tables[table.get("displayName", "")] = area
+        return References(self.sheets, self.definitions, tables)
+
+    def formulas(self, sheet: str) -> Mapping[tuple[int, int], str]:
+        """By row and column. Those of the workings are left out."""
+        return self._formulas_on(sheet)[0]
+
+    def cells_of_arrays(self, places: Iterable[Place]) -> set[Place]:
+        return {place for place in places if place[1:] in self._formulas_on(place[0])[1]}
+
+    def _formulas_on(self, sheet: str) -> tuple[dict[tuple[int, int], str], set[tuple[int, int]]]:
+        if sheet not in self._formulas:
+            with self.blaming(sheet):
+                text = _EMPTY_SHEET if sheet in self._working_sheets() else self._text(sheet)
+                has_any = re.search(r"<(?:\w+:)?f[\s>/]", text)
+                self._formulas[sheet] = SheetEditor(text, day_zero(False)).formulas() if has_any else ({}, set())
+        return self._formulas[sheet]
+
+    def save_values(self, values: Mapping[Place, Value]) -> None:
+        """Replace the saved values of formulas."""
+        for (sheet, row, column), value in values.items():
+            self.editor(sheet).save_value(row, column, value)
+
+    def forget_values(self, places: Iterable[Place]) -> None:
+        """Leave these formulas to be worked out when they are read."""
+        self.save_values(dict.fromkeys(places))
+
+    def calculated(self, again: Collection[Place] = ()) -> dict[Place, Value]:
+        """The values of the formulas that were saved without one, and of those to work out `again`."""
+        formulas: dict[Place, str] = {}
+        lost: set[Place] = set()
+        package = Package(Path(self.package.name), self.to_bytes())
+        for sheet in self._working_sheets():
+            package.replace(self.sheets[sheet], _EMPTY_SHEET)
+        for sheet in filter(self.formulas, self.sheets):
+            editor = SheetEditor(self._text(sheet), day_zero(self.dates_from_1904))
+            for (row, column), text in self.formulas(sheet).items():
+                place, value = (sheet, row, column), stored_at(self.values(sheet), row, column)
+                if isinstance(value, Uncalculated) or place in again:
+                    formulas[place] = text
+                    continue
+                if value == NO_VALUE:
+                    lost.add(place)
+                saved: Any = UNKNOWN if place in lost else Formula('=""', "") if value is None else value
+                editor.write(row, column, [[saved]])
+            package.replace(self.sheets[sheet], editor.xml())
+        return work_out(package.to_bytes(), formulas, lost, self.references)
+
     def _uncalculated(self, sheet: str, row: int, column: int) -> Uncalculated:
         def calculate() -> Value:
-            self._calculator = self._calculator or Calculator(self._without_workings())
-            return self._calculator.value(sheet, row, column)
+            if self._calculated is None:
+                self._calculated = self.calculated()
+            return self._calculated.get((sheet, row, column), NO_VALUE)
 
         return Uncalculated(calculate)
 
-    def _without_workings(self) -> bytes:
-        package = Package(Path(self.package.name), self.to_bytes())
-        for sheet in {area.sheet for name in self._workings if (area := self.names.get(name))}:
-            package.replace(self.sheets[sheet], _EMPTY_SHEET)
-        return package.to_bytes()
+    def forget_calculation(self) -> None:
+        """Inputs were written, so what was worked out for formulas without a saved value no longer holds."""
+        self._calculated = None
+
+    def _working_sheets(self) -> set[str]:
+        return {area.sheet for name in self._workings if (area := self.names.get(name))}
 
     @contextmanager
     def blaming(self, sheet: str) -> Iterator[None]:

@@ -7,7 +7,7 @@ import re
 from collections.abc import Callable, Sequence
 from xml.parsers import expat
 
-from trigen_xl.model.parse import CellError
+from trigen_xl.model.parse import NO_VALUE, CellError
 from trigen_xl.workbook.book import Uncalculated, Value, column_index
 
 MAX_ROWS = 250_000
@@ -101,7 +101,7 @@ def sheet_values(
             if content:
                 value = float(content) if kind == "n" else _typed(kind, content, strings)
             elif has_formula and (content is None or kind != "str"):
-                value = uncalculated(row, column)
+                value = NO_VALUE if kind == "e" else uncalculated(row, column)  # see `SheetEditor.save_value`
             else:
                 return
             if row >= MAX_ROWS or cells > MAX_CELLS:
