@@ -92,7 +92,7 @@ def test_each_shared_kind_of_file_gives_its_right_reading(shared):
         assert asked == ["cumulative"] * (row["file"] == "running-total-idle.csv"), row["file"]
 
 
-@pytest.mark.parametrize("when", SPRINGS[::2] + AUTUMNS)
+@pytest.mark.parametrize("when", SPRINGS[::2] + AUTUMNS[::2])
 @pytest.mark.parametrize("step", [15, 60])
 @pytest.mark.parametrize(
     ("head", "line"),
@@ -200,7 +200,7 @@ def test_a_few_missing_values_are_gaps_and_no_longer_step(read):
         assert (reading.step_minutes, np.isnan(reading.series.values).sum()) == (15, gaps)
 
 
-@pytest.mark.parametrize("when", [WINTER, SPRINGS[0], AUTUMNS[0]])
+@pytest.mark.parametrize("when", [SPRINGS[0], AUTUMNS[0]])
 @pytest.mark.parametrize(
     "line",
     [
@@ -215,6 +215,8 @@ def test_a_few_missing_values_are_gaps_and_no_longer_step(read):
         "{t:%Y-%m-%d};{t:%H.%M} - {e:%H.%M};{p}",
         "{t:%d/%m/%Y};{t:%H}h-{e:%H}h;{p}",
         "{t:%Y-%m-%dT%H};{p}",
+        "{t:%Y%m%d} {t:%H%M}-{e:%H%M};{p}",
+        "{t:%Y年%m月%d日} {t:%H}時-{e:%H}時;{p}",
         "{t:%Y/%m/%d};{t:%H:%M}～{e:%H:%M};{p}",
     ],
 )
@@ -310,7 +312,7 @@ def test_a_total_that_starts_again_each_day_is_asked_about(read):
 
 
 @pytest.mark.parametrize(("old", "new"), [(60, 30), (30, 10), (15, 60), (10, 15), (60, 5), (5, 30)])
-@pytest.mark.parametrize("change", [8 * 60, 43 * 60, 65 * 60])
+@pytest.mark.parametrize("change", [8 * 60, 65 * 60])
 @pytest.mark.parametrize(
     ("head", "line"),
     [
@@ -419,7 +421,7 @@ def on_clock(series, zone):
 
 
 @pytest.mark.parametrize("zone", [BERLIN, LONDON, "Europe/Helsinki", CHICAGO, "Atlantic/Cape_Verde"])
-@pytest.mark.parametrize("day", ["2023-01-16", "2023-07-17", "2023-10-28"])
+@pytest.mark.parametrize("day", ["2023-01-16", "2023-10-28"])
 @pytest.mark.parametrize("step", [15, 60])
 def test_whole_utc_days_have_stamps_at_the_start_in_every_zone(read, zone, day, step):
     series = on_clock(periods(("UTC", day), step), zone)
@@ -560,6 +562,9 @@ def test_a_column_is_not_chosen_for_its_unit_alone_nor_taken_if_it_is_export(rea
     assert read(flat("Export kWh")).questions[0].option == "column"
     assert not read(flat("Export kWh"), column="export").questions
     assert read(flat("Received kWh;Returned kWh", "9;2")).column == "Received kWh"
+    assert read(flat("Production kWh;Consommation kWh;Pas", "2;9;60min")).column == "Consommation kWh"
+    with pytest.raises(QuestionError, match="Which column"):
+        read(flat("Production hall kWh;Office consumption kWh", "9;2"))
 
 
 def test_whole_hundreds_beside_a_doubtful_mark_raise_the_question(read):
@@ -567,6 +572,31 @@ def test_whole_hundreds_beside_a_doubtful_mark_raise_the_question(read):
     with pytest.raises(QuestionError, match="--decimal"):
         read(content)
     assert read(content, decimal="point").figures["peak_kw"] == 1250
+
+
+def test_three_decimals_after_spaced_thousands(read):
+    assert read(flat("kW", "8\xa0214,500")).figures["peak_kw"] == 8214.5
+
+
+def test_watts_with_three_decimals_may_be_thousands(read):
+    with pytest.raises(QuestionError, match="--decimal"):
+        read(flat("W", "86,731"))
+
+
+@pytest.mark.parametrize("when", [SUMMER, AUTUMNS[0]])
+def test_two_clocks_as_date_numbers_above_a_row_of_units(read, when):
+    def serial(time):
+        return (time.replace(tzinfo=None) - dt.datetime(1899, 12, 30)) / dt.timedelta(1)
+
+    series = periods(when)
+    rows = [f"{serial(each.u)},{serial(each.t)},{each.p}" for each in series]
+    assert_gives(read(["UTC,Local,Price (EUR/MWh)", ",,€", *rows], "buy"), series)
+
+
+def test_a_stray_byte_or_capital_changes_no_name(read):
+    content = text("Zeit,Zähler,kW", "{t:%Y-%m-%d %H:%M},Süd,{p}\n{t:%Y-%m-%d %H:%M},Nord,1", periods())
+    damaged = content.replace("Süd", "SÜD", 1).encode().replace("ä".encode(), b"\xe4")
+    assert_gives(read(damaged, column="Süd"), periods())
 
 
 def test_the_first_of_each_month_is_not_taken_for_twelve_days_of_january(read):

@@ -12,7 +12,7 @@ import numpy as np
 
 from trigen_xl.importers.options import ImportOptions, Question, QuestionError
 from trigen_xl.importers.table import Column, Entry, Table, spread
-from trigen_xl.importers.units import is_unit
+from trigen_xl.importers.units import demand_units, is_unit
 from trigen_xl.model.messages import Note, say
 from trigen_xl.model.series import Floats
 from trigen_xl.model.typed_numbers import Unreadable, decimal_mark, number_from, tidy
@@ -20,6 +20,7 @@ from trigen_xl.model.typed_numbers import Unreadable, decimal_mark, number_from,
 # A bracket, a sign, a currency, the digits, an accountant's minus or bracket, and a unit.
 DRESSED = re.compile(r"(\(?)([-+]?) ?(?:R?[$€£] ?)?(.*?\d\.?)([-)]?) ?([^\d\s.,%][^\s.,]*)?")
 _DOUBTFUL = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}")  # the mark may part thousands or decimals
+_SPACED_THOUSANDS = re.compile(r"[1-9]\d{0,2}(?:[ '’]\d{3})+[.,]\d+")
 _MARKS = {"point": ".", "comma": ","}
 _MARK_BETWEEN = {",": ".", ";": ","}  # the decimal mark that goes with a separator
 _LARGEST = 1e18
@@ -31,7 +32,7 @@ def numbers_of(table: Table, column: Column, separator: str, options: ImportOpti
     mark = _MARKS.get(options.decimal or "") or decimal_mark(spread(list(texts.values()), 1000))
     doubtful = next((cell for cell, text in texts.items() if _DOUBTFUL.fullmatch(text)), None)
     if doubtful and not mark:
-        mark = _mark_around(table, texts.values(), separator)
+        mark = _mark_around(table, texts.values(), "" if _is_in_small_unit(column) else separator)
         if not mark:
             raise QuestionError(_which_mark(texts[doubtful], column.entries[column.cells.index(doubtful)].line))
         notes.append(
@@ -52,7 +53,10 @@ def _bare(cell: str) -> str:
     match = DRESSED.fullmatch(tidy(cell))
     if not match or (match[5] and not is_unit(match[5]) and match[5] not in "$€£"):
         return cell
-    return ("-" if match[4] else match[2]) + match[3]
+    digits = match[3]
+    if _SPACED_THOUSANDS.fullmatch(digits):  # the mark after such thousands can only be the decimal one
+        digits = re.sub("[ '’]", "", digits)
+    return ("-" if match[4] else match[2]) + digits
 
 
 def _number(text: str, mark: str) -> float:
@@ -61,6 +65,11 @@ def _number(text: str, mark: str) -> float:
         if not per_cent and abs(number) < _LARGEST:
             return number
     return math.nan
+
+
+def _is_in_small_unit(column: Column) -> bool:
+    """No meter counts thousandths of a watt, so in W, Wh or J the separator says nothing of 86,731."""
+    return any(unit.name in ("W", "Wh", "J") for text in (column.name, *column.beside) for unit in demand_units(text))
 
 
 def _mark_around(table: Table, texts: Collection[str], separator: str) -> str:

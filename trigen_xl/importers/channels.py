@@ -8,6 +8,7 @@ from itertools import combinations
 from typing import NamedTuple
 
 from trigen_xl.importers.files import Row
+from trigen_xl.importers.stamps import unaccented
 from trigen_xl.importers.table import Entry, is_number, spread
 from trigen_xl.importers.units import demand_units, price_units
 
@@ -110,7 +111,9 @@ def _clashing(names: Sequence[Hashable], moments: Moments) -> float:
 
 
 def _grouped(names: Sequence[str]) -> dict[str, list[int]]:
+    """The rows of each name, as it is first spelt. Capitals and accents make no other name."""
+    plain = {name: unaccented(name) for name in set(names)}
     groups = defaultdict(list)
     for index, name in enumerate(names):
-        groups[name].append(index)
-    return groups
+        groups[plain[name]].append(index)
+    return {names[indices[0]]: indices for indices in groups.values()}

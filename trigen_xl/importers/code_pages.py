@@ -23,6 +23,9 @@ _GARBLED_JAPANESE = re.compile(r"[\uff61-\uff9f\ue000-\uf8ff\x80]|[A-Za-z][^\x00
 
 def legacy_text(data: bytes) -> str:
     """All these pages agree on digits. A unit that the chosen one garbles is not recognised, and so is asked for."""
+    as_unicode = data.decode("utf-8", "replace")
+    if len(re.findall(r"[^\x00-\x7f]", as_unicode)) > 4 * as_unicode.count("\ufffd"):  # UTF-8 with a few stray bytes
+        return as_unicode
     sample = data[:_SAMPLE_BYTES]
     faults = {page: len(_GARBLED_WESTERN.findall(sample.decode(page, "replace"))) for page in _WESTERN}
     best = min(_WESTERN, key=faults.__getitem__)

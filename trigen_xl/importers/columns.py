@@ -8,11 +8,12 @@ import numpy as np
 
 from trigen_xl.importers.column_units import units_in, units_on_rows
 from trigen_xl.importers.options import ImportOptions, Question, QuestionError
+from trigen_xl.importers.stamp_columns import duration_in
 from trigen_xl.importers.stamps import unaccented
 from trigen_xl.importers.table import Column, Table, is_nonzero, is_number, spread
 from trigen_xl.importers.timeline import STEPS
 from trigen_xl.importers.units import demand_units, names_multiple
-from trigen_xl.importers.words import topics_of
+from trigen_xl.importers.words import apart_from_direction, topics_of
 from trigen_xl.model.demand import CARRIERS
 from trigen_xl.model.messages import Note, refusal, say
 
@@ -147,10 +148,9 @@ def _is_no_demand(column: Column, carrier: str) -> bool:
 
 
 def _without_received(columns: list[Column]) -> list[Column]:
-    """Utilities name both directions from their own side: they deliver the demand, and receive the export."""
-    if not any(_is_about(column, {"delivered"}, {"received"}) for column in columns):
-        return columns
-    return [column for column in columns if not _is_about(column, {"received"}, {"delivered"})]
+    """Of two headings that differ only in their direction, as Delivered and Received do, the outgoing is export."""
+    incoming = {apart_from_direction(column.name, "in") for column in columns} - {None}
+    return [column for column in columns if apart_from_direction(column.name, "out") not in incoming]
 
 
 def _energy_of_pair(columns: list[Column]) -> list[Column]:
@@ -169,7 +169,9 @@ def _energy_of_pair(columns: list[Column]) -> list[Column]:
 
 
 def _is_label(column: Column) -> bool:
-    """Whether a column numbers the rows, or repeats a meter's number."""
+    """Whether a column numbers the rows, repeats a meter's number, or gives the step."""
+    if any(duration_in(cell) for cell in column.cells[:12]):
+        return True
     if len(set(column.cells)) == 1 and re.fullmatch(r"\d{5,}", column.cells[0]):
         return True
     first = [int(cell[:12]) for cell in column.cells[:50] if cell.isdecimal()]

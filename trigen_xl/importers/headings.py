@@ -38,11 +38,17 @@ def _is_ruled_line(row: Row) -> bool:
 
 def _with_row_of_units(rows: Sequence[Row]) -> Row:
     upper, lower = rows[0], rows[-1]
-    has_only_units = all(is_unit(cell) or not cell or cell[0] in "[(" for cell in lower.cells[1:])
+    is_sparser = sum(map(bool, lower.cells)) < sum(map(bool, upper.cells))
+    has_only_units = all(_may_be_unit(cell, is_sparser and not lower.at(0)) for cell in filter(None, lower.cells[1:]))
     is_under_a_title = _filled_width(upper) == 2 and is_number(upper.at(1))  # such as "Meter;4711"
     if upper is lower or is_under_a_title or not has_only_units:
         return lower
     return Row(upper.line, [f"{upper.at(at)} {lower.at(at)}".strip() for at in range(width_of(rows))])
+
+
+def _may_be_unit(cell: str, in_sparse_row: bool) -> bool:
+    """In a row that is partly empty, any short text will do, such as € or °C."""
+    return is_unit(cell) or cell[0] in "[(" or (in_sparse_row and len(cell) <= 5 and not is_number(cell))
 
 
 def _refuse_split_numbers(headings: Row, body: Sequence[Row]) -> None:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import datetime
+import operator
 import re
 from collections import Counter
 from collections.abc import Callable, Sequence
@@ -85,13 +86,27 @@ def _preferring_full_dates(days: dict[int, list[tuple[str, Day]]]) -> list[int]:
 
 
 def _serial_columns(rows: Sequence[Row]) -> list[int]:
-    """The first column of date numbers that run in order, if there is one."""
-    for at in range(3):
-        moments = [(stamp.day, stamp.minute) for row in rows[:200] if (stamp := serial_stamp(row.at(at)))]
-        ordered = moments in (sorted(moments), sorted(moments, reverse=True))
-        if len(moments) > len(rows[:200]) / 2 and ordered and len(set(moments)) > 1:
-            return [at]
-    return []
+    """The first column of date numbers that run in order, and those that keep within a day of it."""
+    sample = rows[:200]
+    first = next((at for at in range(3) if _runs_in_time(sample, at)), None)
+    if first is None:
+        return []
+    row = next(row for row in sample if serial_stamp(row.at(first)))
+    near = [at for at in range(first + 1, len(row.cells)) if _are_within_a_day(row.at(first), row.at(at))]
+    return [first, *(at for at in near if _runs_in_time(sample, at))]
+
+
+def _runs_in_time(rows: Sequence[Row], position: int) -> bool:
+    moments = [(stamp.day, stamp.minute) for row in rows if (stamp := serial_stamp(row.at(position)))]
+    falls, rises = (sum(map(compare, moments, moments[1:])) for compare in (operator.gt, operator.lt))
+    is_ordered = min(falls, rises) <= (max(falls, rises) > 20)  # a local clock may go back once
+    return len(moments) > len(rows) / 2 and is_ordered and len(set(moments)) > 1
+
+
+def _are_within_a_day(*cells: str) -> bool:
+    days = [stamp.day.date("ymd", 0) for cell in cells if (stamp := serial_stamp(cell)) and stamp.day]
+    ordinals = [day.toordinal() for day in days if day]
+    return len(ordinals) == len(cells) and max(ordinals) - min(ordinals) <= 1
 
 
 def _first_value(rows: Sequence[Row], position: int, parse: Parser) -> int:

@@ -133,13 +133,14 @@ def with_durations(timing: Timing, body: Sequence[Row], positions: Sequence[int]
     if timing.side is None:
         sample = spread(body)
         for at in positions:
-            if sum(_duration(row.at(at)) is not None for row in sample) > len(sample) / 2:
-                return timing._replace(spans=[_duration(row.at(at)) for row in body])
+            if sum(duration_in(row.at(at)) is not None for row in sample) > len(sample) / 2:
+                return timing._replace(spans=[duration_in(row.at(at)) for row in body])
     return timing
 
 
 @lru_cache(maxsize=256)
-def _duration(cell: str) -> int | None:
+def duration_in(cell: str) -> int | None:
+    """The minutes of a length such as PT30M or 15 min."""
     if re.fullmatch(r"P\d+[DWMY]", cell):  # days or longer
         return DAY
     match = _DURATION.fullmatch(cell)

@@ -31,17 +31,19 @@ _WEEKDAY = re.compile(
 )
 _YEAR_FIRST = re.compile(r"(\d{4}) ?[年년.] ?(\d\d?) ?[月월.] ?(\d\d?) ?[日일.]")
 _FULL_DATE = r"\d{4}[-/.]\d\d?[-/.]\d\d?|\d\d?[-/.]\d\d?[-/.](?:\d{4}|\d\d)|\d\d?\.?[ -][a-z]{3,10}\.?[ -]\d{4}"
+_FULL_DATE += r"|(?:19|20)\d{6}\b"
 # A word between a date and its time, such as "kl.", "klo", "godz.", "um" or "de".
-_WORD_BEFORE_TIME = re.compile(rf"^((?:[a-z]+\.?,? )?(?:{_FULL_DATE}))\.?,? [a-z]{{1,6}}\.? ?(?=\d)|^klo?\.? ?(?=\d)")
+_WORD_BEFORE_TIME = re.compile(rf"^((?:[a-z]+\.?,? )?(?:{_FULL_DATE}))\.?,? [a-z]{{1,10}}\.? ?(?=\d)|^klo?\.? ?(?=\d)")
 _UNTIL = r" ?(?:-|to|bis|till?|tot|a|as) ?"
-_HOUR_WORD = r"(?: ?(?:h|hs|hrs?|uhr|uur))?"
+_HOUR_WORD = r"(?: ?(?:h|hs|hrs?|uhr|uur|時|时|시))?"
 # Times without a colon, and how each is rewritten with one.
 _WITHOUT_COLON = [
     (re.compile(pattern), spelling)
     for pattern, spelling in (
         (rf"(^|(?<=\d\d) )(\d\d?)\.([0-5]\d){_UNTIL}(\d\d?)\.([0-5]\d){_HOUR_WORD}$", r"\1\2:\3 - \4:\5"),  # 7.00-7.15
         (rf"(?<=\d\d) (\d\d?)\.(\d\d)(?:\.00)?(?={_HOUR_WORD}$| - )", r" \1:\2"),  # 7.15
-        (rf"({_FULL_DATE}),? (\d\d?)h?{_UNTIL}(\d\d?){_HOUR_WORD}$", r"\1 \2:00 - \3:00"),  # 07-08
+        (rf"({_FULL_DATE}),? \(?(\d\d?){_HOUR_WORD}{_UNTIL}h?(\d\d?){_HOUR_WORD}\)?$", r"\1 \2:00 - \3:00"),  # 07-08
+        (rf"({_FULL_DATE}),? (\d\d)([0-5]\d){_UNTIL}(\d\d)([0-5]\d)$", r"\1 \2:\3 - \4:\5"),  # 0700-0715
         (rf"({_FULL_DATE})(?:,? |t)(\d\d?){_HOUR_WORD}$", r"\1 \2:00"),  # 07
         (r"^((?:19|20)\d{6})[t ]?([0-2]\d)([0-5]\d)(?:00)?(z?)$", r"\1 \2:\3\4"),  # 202501310715
     )

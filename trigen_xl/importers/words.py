@@ -24,8 +24,6 @@ _TOPICS = {
     "time zone": r"time ?zone|tz|zeitzone|tijdzone|tidszone?|fuso|fuseau|huso",
     "use": r"consum\w*|consommation|usage|\w*verbrauch|verbruik|forbru[gk]|load|demand|main",
     "repeated": r"dst|extra|repeat\w*|dup\w*|doppel\w*|zusatz\w*|zeitumstellung|repetid\w*|fall ?back",
-    "delivered": r"delivered",
-    "received": r"received",
     "multiplier": r"multiplier|multiplicador|multiplicateur|wandler\w*|(?:meter|ct) (?:constant|ratio|factor)",
     "electricity": r"elec|electri\w*|elektri\w*|eletri\w*|elettri\w*|strom\w*",
     "heat": r"heat|heating|steam|dhw|\w*wa?e?rme\w*|heiz\w*|calor|chaleur|calore|warmte",
@@ -34,7 +32,7 @@ _TOPICS = {
     "buy": r"buy|purchase|import|bezug\w*|compra|achat",
     "sell": r"sell|export\w*|feed|einspeis\w*|venda|venta|vente",
     "not demand": r"export\w*|feed|einspeis\w*|generat\w*|erzeug\w*|pv|solar|surplus|"
-    r"inje[ckt]\w*|inyec\w*|teruglever\w*|vertid\w*|excedente\w*|immess\w*|autocons\w*|oddan\w*|returned|rue?ck(?:liefer|speis)\w*",
+    r"inje[ckt]\w*|inyec\w*|teruglever\w*|vertid\w*|excedente\w*|immess\w*|autocons\w*|oddan\w*|returned|eingespeist\w*|rue?ck(?:liefer|speis)\w*",
     "net": r"(?:electricity)?net",
     "price": r"prices?|\w*preis\w*|precio|preco|prix|prezzo|prijs|lb?mp|pld|pun|spot|rrp|rate|tariff",
     "register": r"cumulative|register|\w*stand|odometer|acumulad\w*|index",
@@ -42,6 +40,13 @@ _TOPICS = {
     r"account|volts?|voltage|pf|co|duration",
 }
 _PATTERNS = {topic: re.compile(rf"\b(?:{words})\b") for topic, words in _TOPICS.items()}
+# The two directions through a meter. Utilities speak from their own side: they deliver, and they receive the export.
+# Alone these words prove nothing: a site also receives its demand, and may have a hall called Production.
+_DIRECTIONS = {
+    "in": r"delivered|del|supplied|purchased|bought|from grid|consum\w*|consommation|verbrauch|verbruik|forbru[gk]|"
+    r"bezug|bezogen\w*|geliefert\w*|fornecid\w*|entregad\w*|livree?",
+    "out": r"received|rec|sold|to grid|produ\w*|(?:ruck)?lieferung|abgabe|empfangen\w*|rec[ei]bid\w*|recue?",
+}
 # Short names of clocks, in capitals. Files say CET or EST for the clock with its summer time too.
 _CLOCKS = {
     "CES?T|MES?Z": "Europe/Berlin",
@@ -59,9 +64,19 @@ def _spaced(heading: str) -> str:
     return re.sub(r"(?<=[a-z]{2})(?=[A-Z])", " ", heading)
 
 
+def _words(heading: str) -> str:
+    return " ".join(re.findall(r"[a-z]+", unaccented(_spaced(heading))))
+
+
 def topics_of(heading: str) -> set[str]:
-    words = " ".join(re.findall(r"[a-z]+", unaccented(_spaced(heading))))
+    words = _words(heading)
     return {topic for topic, pattern in _PATTERNS.items() if pattern.search(words)}
+
+
+def apart_from_direction(heading: str, direction: str) -> str | None:
+    """A heading's other words, if it names this direction, "in" or "out"."""
+    others, count = re.subn(rf"\b(?:{_DIRECTIONS[direction]})\b", "", _words(heading))
+    return " ".join(others.split()) if count else None
 
 
 def side_named(heading: str) -> str | None:
