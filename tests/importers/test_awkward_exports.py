@@ -560,6 +560,8 @@ def test_a_column_is_not_chosen_for_its_unit_alone_nor_taken_if_it_is_export(rea
     with pytest.raises(QuestionError, match="Main meter.*Kitchen"):
         read(flat("Main meter;Kitchen (kWh)", "90;2"))
     assert read(flat("Export kWh")).questions[0].option == "column"
+    assert read(flat("Electricity kW;Import kW", "9;2"), "heat").questions[0].option == "column"
+    assert not read(flat("Electricity kW;Therms", "9;2"), "heat").questions
     assert not read(flat("Export kWh"), column="export").questions
     assert read(flat("Received kWh;Returned kWh", "9;2")).column == "Received kWh"
     assert read(flat("Production kWh;Consommation kWh;Pas", "2;9;60min")).column == "Consommation kWh"

@@ -43,11 +43,22 @@ def _by_headings(columns: list[Column], target: str, notes: list[Note], question
         adding = " Join several with + to add them up." if target in CARRIERS else ""
         raise QuestionError(_question(f"Which column holds {wanted}?{adding}", found, columns, target))
     chosen = found[0]
-    if target in CARRIERS and "not demand" in topics_of(chosen.name):  # for want of another column
-        text = f"{chosen.name} seems to hold generation or export. Name the column if it holds {wanted}."
+    if target in CARRIERS and (doubt := _doubt_about(chosen, columns, target)):
+        text = f"{chosen.name} {doubt}. Name the column that holds {wanted}."
         questions.append(_question(text, found, columns, target))
     _note_others(columns, chosen, notes)
     return chosen
+
+
+def _doubt_about(chosen: Column, columns: list[Column], carrier: str) -> str | None:
+    """What speaks against a column that is chosen only for want of another."""
+    if "not demand" in topics_of(chosen.name):
+        return "seems to hold generation or export"
+    has_unit_of_its_own = any(unit.kind != "energy" for unit in demand_units(chosen.name))  # therms, tons
+    if carrier == "electricity" or topics_of(chosen.name) & {carrier, "fuel"} or has_unit_of_its_own:
+        return None
+    others_are_named = any(topics_of(column.name) & set(CARRIERS) for column in columns)
+    return f"does not name {carrier}, though other headings name what they hold" if others_are_named else None
 
 
 def _note_others(columns: list[Column], chosen: Column, notes: list[Note]) -> None:
