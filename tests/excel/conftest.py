@@ -3,14 +3,18 @@
 import copy
 import functools
 from dataclasses import replace
+from pathlib import Path
 
 import excel_com
 import pytest
 import xlwings_windows
+from checkout import FORMAT_1, parts_of, write_parts
 from excel_cells import MemoryCells
+from pyopenvba import ExcelFile
 
 from trigen_xl import api, shipped
 from trigen_xl.model.studies import Run
+from trigen_xl.workbook import macros
 
 
 @pytest.fixture(scope="session")
@@ -56,3 +60,42 @@ def excel(windows, tmp_path, monkeypatch):
 @pytest.fixture
 def workbook(excel, path):
     return excel.Workbooks.Open(path)
+
+
+@pytest.fixture(scope="session")
+def ran(path):
+    """`path` after a run from the file."""
+    api.run(path, output=path.with_stem("run"))
+    return path.with_stem("run")
+
+
+@pytest.fixture(scope="session")
+def released_xlsm(tmp_path_factory):
+    """Gives a released workbook by its format, with the macros that were released with it."""
+
+    @functools.cache
+    def with_macros(number):
+        path = tmp_path_factory.mktemp("released") / f"format-{number}.xlsm"
+        parts = parts_of(FORMAT_1.with_stem(path.stem))
+        plain, enabled = b"openxmlformats-officedocument.spreadsheetml.sheet.main", b"ms-excel.sheet.macroEnabled.main"
+        parts["[Content_Types].xml"] = parts["[Content_Types].xml"].replace(plain, enabled)
+        with ExcelFile(write_parts(path.with_stem("empty"), parts)) as file:
+            project, ours = file.add_vba_project(), (Path(__file__).with_name("released_vba") / path.stem).iterdir()
+            for module in (*ours, macros.xlwings_folder() / "xlwings.bas"):
+                project.add_module(module.stem, module.read_text(encoding="cp1252").replace("\n", "\r\n"))
+            file.save(path)
+        return path
+
+    return with_macros
+
+
+@pytest.fixture(scope="session")
+def upgraded(tmp_path_factory):
+    """Gives an upgraded copy of a workbook."""
+
+    @functools.cache
+    def copy_of(path):
+        api.upgrade(path, output=(output := tmp_path_factory.mktemp("upgraded") / path.name))
+        return output
+
+    return copy_of

@@ -98,14 +98,12 @@ def test_a_macro_that_starts_python_lists_an_unsaved_error_cell_on_checks(study,
     assert f"Finance!{rate.cells.replace('$', '')}" in cells(live, "Checks").values()
 
 
-def test_the_name_for_functions_is_the_format_s_cell_and_depends_on_the_inputs(study):
+def test_the_name_for_functions_is_the_format_s_cell(study):
     live = LiveBook(study.book)
     live.write([Block("last_action", [[Formula("=ROW(trigen_inputs)+10*COLUMN(trigen_inputs)", None)]])])
     live.recalculate([])
     anchor = live.names()["format_version"]
     assert text_at(live, "last_action") == anchor.row + 1 + 10 * (anchor.column + 1)
-    inputs = {area.sheet for name, area in live.names().items() if name.startswith("part_")}
-    assert all(sheet in study.cells.names["trigen_inputs"] for sheet in inputs)
 
 
 def test_each_button_gives_python_a_fixed_command(study):

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 from trigen_xl.model.declare import NUMERIC, Kind, Spec
 from trigen_xl.model.parse import text_of
+from trigen_xl.workbook import choice_lists
 
 if TYPE_CHECKING:
     from xlsxwriter.format import Format
@@ -52,8 +53,10 @@ def range_text(spec: Spec) -> str:
 def validation(spec: Spec, tip: str = "") -> dict[str, Any]:
     """XlsxWriter's options for a drop-down or a range check, with a tip on selection."""
     rule: dict[str, Any] = {"validate": "any"}
-    if spec.kind in (Kind.CHOICE, Kind.FLAG):
-        rule = {"validate": "list", "source": [str(choice) for choice in spec.choices or ("Yes", "No")]}
+    if choices := choice_lists.name_of(spec):
+        rule = {"validate": "list", "source": f"={choices}"}
+    elif spec.kind is Kind.FLAG:
+        rule = {"validate": "list", "source": ["Yes", "No"]}
     elif spec.kind is Kind.INPUT_NAME:
         rule = {"validate": "list", "source": f"={INPUT_NAMES}", "show_error": False}
     elif spec.kind is Kind.CLOCK:

@@ -11,7 +11,7 @@ from trigen_xl.model.case import Case, parts
 from trigen_xl.model.declare import NUMERIC
 from trigen_xl.model.messages import refusal
 from trigen_xl.model.names import single_inputs
-from trigen_xl.workbook import atomic, inputs_name, price_map, staleness
+from trigen_xl.workbook import atomic, choice_lists, inputs_name, price_map, staleness
 from trigen_xl.workbook.book import Area
 from trigen_xl.workbook.input_cells import INPUT_NAMES
 from trigen_xl.workbook.input_sheet import InputSheet, put
@@ -64,7 +64,8 @@ def workbook_bytes(case: Case, buttons: bool, more: Callable[[Styles], None] | N
     staleness.add_sheets(styles)
     _list_input_names(styles)
     _fill_price_map(next(sheet for sheet in others if "map_prices" in sheet.areas))
-    workbook.define_name(inputs_name.NAME, inputs_name.formula(names))
+    choice_lists.add_sheet(workbook)
+    workbook.define_name(inputs_name.NAME, _all_inputs(start, order[1:]))
     if more:
         more(styles)
     if buttons:
@@ -109,6 +110,12 @@ def _fill_start(start: InputSheet, inputs: int, buttons: bool) -> int:
         for row, name in enumerate(names, start.row):
             sheet.write_url(row, column, f"internal:'{name}'!A1", styles("link"), name)
     return button_row
+
+
+def _all_inputs(start: InputSheet, other_sheets: list[str]) -> str:
+    """The name for worksheet functions. Every press writes on Start, so of that sheet it watches the inputs alone."""
+    cells = [name for name in start.areas if name in single_inputs() or name.startswith("table_")]
+    return f"=INDEX({inputs_name.formula(other_sheets).removeprefix('=')},1+0*COUNTA({','.join(cells)}))"
 
 
 def _fill_price_map(tariff: InputSheet) -> None:

@@ -71,9 +71,10 @@ class Picture:
                 "name": [sheet, data_top + 1, column],
                 "categories": [sheet, first, 0, last, 0],
                 "values": [sheet, first, column, last, column],
+                # The chart's copy of its cells, which are empty until a run. None declares numbers, and "" text.
+                "categories_data": [None if plot.shape is Shape.CURVES else ""],
+                "values_data": [None],
             }
-            if plot.shape is Shape.CURVES:
-                series["categories_data"] = [0]  # or the empty cells would be declared as text
             if over is not None and from_end < plot.lines:
                 over.add_series({**series, "line": {"color": ink.value, "width": 1.25}})
             else:
