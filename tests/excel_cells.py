@@ -81,7 +81,7 @@ class MemoryCells:
         file = FileBook(path)
         with zipfile.ZipFile(path) as package:
             self.sheets = re.findall(r'<sheet name="([^"]+)"', package.read("xl/workbook.xml").decode())
-        self.names = {name: f"={area.reference}" if area else "=#REF!" for name, area in file.names().items()}
+        self.names = {name: f"={text}" for (name, sheet), text in file.content.definitions.items() if not sheet}
         for sheet in self.sheets:
             for row, cells in enumerate(file.read(sheet)):
                 for column, value in enumerate(cells):

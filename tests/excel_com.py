@@ -56,7 +56,7 @@ class Application(Com):
 
     def __init__(self, load):
         self.answers, self.shown, self.statuses, self.hosts = [], [], [], set()
-        self.Workbooks = Collection([], Open=lambda name, *_: Workbook(self, load(Path(name))))
+        self.Workbooks = Collection([], Application=self, Open=lambda name, *_: Workbook(self, load(Path(name))))
         self.Hwnd, self.ScreenUpdating, self.Calculation, self.StatusBar = self, True, AUTOMATIC, False
 
     def __setattr__(self, name, value):
@@ -130,6 +130,7 @@ class Worksheet(Named):
     def __init__(self, workbook, name):
         self.Parent, self.Name, self.breaks = workbook, name, []
         self.cells, self.title = workbook.cells, name
+        self.ListObjects, self.FilterMode = Collection([]), False
         self.HPageBreaks = SimpleNamespace(Add=lambda cell: self.breaks.append(cell.Row))
 
     def Range(self, first, last=None):

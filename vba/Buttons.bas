@@ -5,6 +5,7 @@ Option Explicit
 
 Public Const ADDIN_FILE As String = "trigen-xl.xlam"
 Public Const BOX_TITLE As String = "Trigeneration"
+Private Const PERMISSION_DENIED As Long = 70
 
 Public Sub CheckInputs()
     Press "check"
@@ -45,6 +46,8 @@ Private Sub Press(ByVal action As String)
     If Not IsTheAddin() Then ThisWorkbook.Activate
     If UsesAddin() Then
         Application.Run "'" & ADDIN_FILE & "'!Buttons.Launch", action
+        On Error Resume Next
+        Call DescribeFunctions
     Else
         Launch action
     End If
@@ -74,12 +77,24 @@ restore:
     If Application.Calculation <> calculationMode Then Application.Calculation = calculationMode
     Application.ScreenUpdating = updating
     Application.StatusBar = False
+    Call DescribeFunctions
     Exit Sub
 
 failed:
-    MsgBox "Python could not be started: " & Err.Description & " Run 'trigen-xl doctor'.", vbCritical, BOX_TITLE
+    MsgBox WhyNotStarted(Err.Number, Err.Description), vbCritical, BOX_TITLE
     Resume restore
 End Sub
+
+Private Function WhyNotStarted(ByVal errorNumber As Long, ByVal cause As String) As String
+    If errorNumber = PERMISSION_DENIED Then
+        WhyNotStarted = "Windows does not let Excel start Python. The usual cause is Microsoft Defender's rule " & _
+            "'Block all Office applications from creating child processes'; reinstalling does not help. " & _
+            "Leave the study in front and choose 'Run trigen-xl study' in the Start menu, " & _
+            "or ask your administrator for an exception."
+    Else
+        WhyNotStarted = "Python could not be started: " & cause & " Run 'trigen-xl doctor'."
+    End If
+End Function
 
 Public Function UsesAddin() As Boolean
     On Error GoTo absent

@@ -191,14 +191,20 @@ failed:
     TRIGEN_SPARK_SPREAD = Err.Description
 End Function
 
-' Excel forgets the help of arguments when it closes, and takes none for a hidden workbook, which an add-in is.
-Public Sub Auto_Open()
-    #If Not Mac Then
-        Dim wasAddin As Boolean, wasSaved As Boolean
+' The first press of a button calls this, so that no code runs when a file opens. Excel forgets the help of arguments
+' when it closes, and takes none for a hidden workbook, which an add-in is. Excel for macOS has no such help.
+Public Sub DescribeFunctions()
+    #If Mac Then
+    #Else
+        Static isDone As Boolean
+        Dim wasAddin As Boolean, wasSaved As Boolean, inFront As Workbook
 
+        If isDone Then Exit Sub
+        isDone = True
+        On Error Resume Next
+        Set inFront = ActiveWorkbook
         wasAddin = ThisWorkbook.IsAddin
         wasSaved = ThisWorkbook.Saved
-        On Error Resume Next
         If wasAddin Then ThisWorkbook.IsAddin = False
         Describe "TRIGEN_BILL", _
             "A year's electricity bill for a load that is bought from the grid, under one of the study's tariffs.", Array( _
@@ -282,11 +288,13 @@ Public Sub Auto_Open()
             "Electricity per fuel, on LHV, such as 38%.")
         If wasAddin Then ThisWorkbook.IsAddin = True
         ThisWorkbook.Saved = wasSaved
+        inFront.Activate
     #End If
 End Sub
 
 Private Sub Describe(ByVal functionName As String, ByVal purpose As String, ByVal argumentHelp As Variant)
-    #If Not Mac Then
+    #If Mac Then
+    #Else
         Application.MacroOptions Macro:="'" & Replace(ThisWorkbook.Name, "'", "''") & "'!" & functionName, _
             Description:=purpose, Category:="Trigeneration", ArgumentDescriptions:=argumentHelp
     #End If

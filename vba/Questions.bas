@@ -7,6 +7,16 @@ Public Function AskText(ByVal prompt As String, ByVal suggestion As String) As S
     AskText = InputBox(prompt, BOX_TITLE, suggestion)
 End Function
 
+' Gives the button's name. xlwings's own box times out on macOS.
+Public Function AskButton(ByVal prompt As String, ByVal kinds As String) As String
+    Select Case MsgBox(prompt, IIf(kinds = "ok", vbOKOnly, vbYesNoCancel), BOX_TITLE)
+        Case vbOK: AskButton = "ok"
+        Case vbYes: AskButton = "yes"
+        Case vbNo: AskButton = "no"
+        Case Else: AskButton = "cancel"
+    End Select
+End Function
+
 Public Function AskFile(ByVal prompt As String, ByVal kinds As String) As String
     #If Mac Then
         AskFile = Chosen(Application.GetOpenFilename())

@@ -16,12 +16,15 @@ from trigen_xl.engine.calendar import year_of_steps
 from trigen_xl.excel import buttons, onedrive
 from trigen_xl.excel.live_book import LiveBook
 from trigen_xl.model.case import Case
+from trigen_xl.model.declare import specs_of
 from trigen_xl.model.demand import DemandForm, YearDemand
 from trigen_xl.model.series import Series
+from trigen_xl.model.studies import Run
 from trigen_xl.workbook import macros
 from trigen_xl.workbook.book import Area, Block
 from trigen_xl.workbook.inputs import write_inputs
 from trigen_xl.workbook.results import studies_in
+from trigen_xl.workbook.staleness import is_stamped
 
 
 def last_action(workbook):
@@ -45,10 +48,12 @@ def test_check_says_that_the_inputs_are_fine_and_clear_empties_a_run(workbook):
     assert workbook.Application.shown == []
 
 
-def test_the_released_macros_work_on_a_released_workbook_and_give_it_the_name_for_functions(excel):
-    workbook = excel.Workbooks.Open(FORMAT_1)
+@pytest.mark.parametrize("released", ["format-1", "format-2"])
+def test_the_released_macros_work_on_a_released_workbook_and_give_it_the_name_for_functions(excel, released):
+    workbook = excel.Workbooks.Open(FORMAT_1.with_stem(released))
     workbook.book.set_mock_caller()
-    LiveBook(workbook.book).write([Block("run_grid", [["No"]])])
+    ticks = [f"run_{study}" for study in specs_of(Run) if f"run_{study}" in workbook.cells.names]
+    LiveBook(workbook.book).write([Block(name, [["No"]]) for name in ticks if name != "run_optimum"])
     for action, outcome in (
         ("check", "The inputs are fine"),
         ("run", "The run is done"),
@@ -99,6 +104,15 @@ def test_an_interrupt_and_a_failing_calculation_still_restore_excel(workbook, mo
     monkeypatch.setattr(api, "run", interrupted)
     workbook.press("Buttons.RunStudies")
     assert len(workbook.Application.shown) == 1
+
+
+def test_a_value_that_excel_drops_is_named_in_a_box_and_no_banner_calls_the_results_current(workbook, monkeypatch):
+    write = workbook.cells.write
+    monkeypatch.setattr(workbook.cells, "write", lambda area, rows: area.sheet == "Optimum" or write(area, rows))
+    workbook.press("Buttons.RunStudies")
+    (message,) = workbook.Application.shown
+    assert message.startswith("Optimum!") and "did not keep" in message
+    assert not is_stamped(LiveBook(workbook.book), "optimum")
 
 
 def test_a_second_press_waits_for_the_first(workbook, tmp_path):

@@ -22,9 +22,12 @@ from trigen_xl.cli.main import invoke
 from trigen_xl.engine.appraise import appraise
 from trigen_xl.excel import answers, functions, wrappers
 from trigen_xl.excel.live_book import LiveBook
+from trigen_xl.excel.patches import Patch
 from trigen_xl.model.case import Case
+from trigen_xl.model.names import single_inputs
 from trigen_xl.model.tariff import DemandCharge
 from trigen_xl.workbook.book import Area, Block
+from trigen_xl.workbook.file_book import FileBook
 from trigen_xl.workbook.inputs import write_inputs
 
 DOCS = ROOT / "docs" / "functions.md"
@@ -217,6 +220,23 @@ def test_a_repeated_call_solves_nothing_and_a_changed_input_is_seen(call, workbo
     assert call("TRIGEN_OPTIMUM", INPUTS, "npv") > first
     LiveBook(workbook.book).write([Block("discount_rate", [["high"]])])
     assert re.match(r"#TRIGEN: Finance!B\d+: Discount rate is not a number", call("TRIGEN_OPTIMUM", INPUTS, "npv"))
+
+
+def test_the_name_for_functions_watches_every_input_and_no_cell_that_a_press_writes(workbook, path, monkeypatch):
+    file, written, write = FileBook(path), [], workbook.cells.write
+    formula = file.content.definitions["trigen_inputs", ""]
+    whole_sheets = set(re.findall(r"'([^']+)'!\$1:\$1048576", formula))
+    names = set(re.findall(r"\w+", formula)).intersection(file.names())
+    inputs = [*single_inputs(), *(name for name in file.names() if name.startswith("table_"))]
+    assert [name for name in inputs if name not in names and file.names()[name].sheet not in whole_sheets] == []
+    monkeypatch.setattr(
+        workbook.cells, "write", lambda area, rows: written.append(Patch(area, rows)) or write(area, rows)
+    )
+    for macro in ("CheckInputs", "RunStudies", "ClearResults"):
+        workbook.press(f"Buttons.{macro}")
+    assert written and whole_sheets.isdisjoint(patch.area.sheet for patch in written)
+    watched = [file.names()[name] for name in names]
+    assert not any(patch.holds(area.sheet, area.row, area.column) for patch in written for area in watched)
 
 
 def test_the_npv_of_given_sizes_and_their_dispatch(call, case):

@@ -7,6 +7,7 @@ from xml.etree import ElementTree
 
 import pytest
 from openxml_audit import OpenXmlValidator
+from pyopenvba.interpreter._preprocess import strip_directives
 from pyvbaanalysis import (
     ConditionalCompilationEnvironment,
     ModuleInput,
@@ -87,3 +88,21 @@ def test_our_macros_pass_the_checker(mac, sources):
     found = analyze_project(modules, only=OURS, conditional_compilation=system)
     assert found == dict.fromkeys(OURS, [])
     assert not any(parse_module(texts[name]).diagnostics for name in OURS)
+
+
+@pytest.mark.filterwarnings("ignore::DeprecationWarning:oletools")
+@pytest.mark.parametrize("kind", ["path", "xlam"])
+def test_nothing_runs_when_a_file_opens_so_mraptor_finds_it_harmless(request, kind):
+    from oletools.mraptor import MacroRaptor
+
+    scanner = MacroRaptor("\n".join(modules_of(request.getfixturevalue(kind)).values()))
+    scanner.scan()
+    assert (scanner.autoexec, scanner.suspicious) == (False, False)
+
+
+def test_a_mac_compiles_nothing_that_only_windows_has():
+    """VBA's own constants are 1, so `Not Mac` is -2, and true on a Mac too."""
+    for name in OURS:
+        source = macros.module_sources()[f"{name}.bas"]
+        assert not re.search(r"#(Else)?If\b.*\bNot\b", source)
+        assert "MacroOptions" not in strip_directives(source, constants={"Mac": 1})

@@ -1,20 +1,24 @@
 """`install` and `doctor`, against temporary home folders."""
 
 import functools
+import json
+import os
 import shutil
 import subprocess
 import sys
 from dataclasses import replace
 from importlib.metadata import version
 from pathlib import Path
+from types import SimpleNamespace
 
 import pytest
 from checkout import parts_of, write_parts
 
 from trigen_xl import api
 from trigen_xl.cli.main import invoke
-from trigen_xl.excel import addin, doctor, install, trial, user_settings
+from trigen_xl.excel import addin, defender, doctor, install, shortcut, trial, user_settings
 from trigen_xl.excel.computer import Computer
+from trigen_xl.excel.live_book import LiveBook
 from trigen_xl.model.messages import InputError
 from trigen_xl.workbook import macros
 
@@ -23,17 +27,33 @@ STARTUP = {
     "darwin": "Library/Group Containers/UBF8T346G9.Office/User Content.localized/Startup.localized/Excel",
 }
 SETTINGS = {"win32": ".xlwings/xlwings.conf", "darwin": "Library/Containers/com.microsoft.Excel/Data/xlwings.conf"}
+SHORTCUT = "AppData/Roaming/Microsoft/Windows/Start Menu/Programs/Run trigen-xl study.lnk"
 _project = functools.cache(lambda sheets, sources, build=macros._project: build(list(sheets), dict(sources)))
 
 
+class Link:
+    """WScript.Shell's shortcut, with its documented properties. It is saved as JSON."""
+
+    __slots__ = ("FullName", "TargetPath", "Arguments", "WorkingDirectory", "Description")
+
+    def __init__(self, name):
+        assert name.endswith(".lnk")
+        self.FullName = name
+
+    def Save(self):
+        Path(self.FullName).write_text(json.dumps([self.TargetPath, self.Arguments]))
+
+
 @pytest.fixture(params=["win32", "darwin"])
-def computer(request, tmp_path, monkeypatch):
+def computer(request, windows, tmp_path, monkeypatch):
     """With Excel, and a Python that has all it needs."""
     home, python = tmp_path / "home", tmp_path / "venv" / "bin" / "python"
     home.mkdir()
     python.parent.mkdir(parents=True)
     for file in (python, *(tmp_path / "venv" / f"xlwings{bits}-{version('xlwings')}.dll" for bits in (32, 64))):
         file.touch()
+    shell = {"WScript.Shell": SimpleNamespace(CreateShortcut=Link)}
+    monkeypatch.setattr(windows[0], "Dispatch", shell.__getitem__)
     monkeypatch.setattr(Computer, "has_excel", lambda self: True)
     monkeypatch.setattr(doctor, "find_spec", lambda name: True)
     monkeypatch.setattr(macros, "_project", lambda sheets, sources: _project(tuple(sheets), tuple(sources.items())))
@@ -62,7 +82,7 @@ def test_install_twice_passes_the_doctor_and_undo_leaves_nothing(computer):
     files = {name for name, content in tree(computer.home).items() if content}
     script = f"Library/Application Scripts/com.microsoft.Excel/xlwings-{version('xlwings')}.applescript"
     expected = {f"{STARTUP[computer.system]}/trigen-xl.xlam", SETTINGS[computer.system], ".trigen-xl/installed.json"}
-    assert files == expected | ({script} if computer.is_mac else set())
+    assert files == expected | ({script} if computer.is_mac else {SHORTCUT})
     assert computer.xlwings_settings.read_text() == f'"{computer.interpreter_key}","{computer.python}"\n'
     assert faults(doctor.of_computer(computer)) == []
     install.undo(computer)
@@ -141,6 +161,52 @@ def test_the_doctor_finds_what_an_upgrade_of_xlwings_leaves_behind(computer, mon
     assert any("damaged" in fault for fault in faults(doctor.of_computer(computer)))
 
 
+@pytest.mark.parametrize("computer", ["win32"], indirect=True)
+def test_the_shortcut_starts_this_python_on_our_module_and_is_not_essential(computer, monkeypatch):
+    install.install(computer)
+    assert json.loads((computer.home / SHORTCUT).read_text()) == [str(computer.python), f"-P -m {shortcut.__name__}"]
+    install.undo(computer)
+    monkeypatch.setattr(Link, "Save", lambda link: 1 / 0)
+    assert any("Could not add the shortcut" in line for line in install.install(computer))
+    assert faults(doctor.of_computer(computer)) == []
+
+
+@pytest.mark.parametrize("computer", ["win32"], indirect=True)
+def test_files_that_the_store_s_python_would_keep_to_itself_go_where_excel_sees_them(computer):
+    """A link stands in for Windows's redirection, which also shows in `os.path.realpath` alone."""
+    private = computer.home / "AppData/Local/Packages/PythonSoftwareFoundation.Python.3.12/LocalCache/Roaming"
+    (private / "Microsoft/Excel/XLSTART").mkdir(parents=True)
+    computer.roaming.mkdir()
+    os.symlink(private / "Microsoft", computer.roaming / "Microsoft")
+    (computer.startup_folder / macros.ADDIN_FILE).write_bytes(addin.build("INTERPRETER_WIN", str(computer.python)))
+    assert ["Microsoft Store" in fault for fault in faults(doctor.of_computer(computer))] == [True]
+    for _ in range(2):
+        assert "with Browse" in install.install(computer)[-1]
+    assert not any(tree(private).values())
+    assert {macros.ADDIN_FILE, f"{shortcut.NAME}.lnk"} < set(tree(computer.own_folder))
+    assert faults(doctor.of_computer(computer)) == []
+    install.undo(computer)
+    assert not computer.own_folder.exists()
+
+
+@pytest.mark.parametrize("computer", ["win32"], indirect=True)
+def test_the_doctor_names_defender_s_rule_wherever_it_is_set(computer, monkeypatch):
+    rule, rules = "d4f940ab-401b-4efc-aadc-ad5f3c50688a", r"Windows Defender\Windows Defender Exploit Guard\ASR\Rules"
+    policy, local = (rf"SOFTWARE\Policies\Microsoft\{rules}", rule), (rf"SOFTWARE\Microsoft\{rules}", rule)
+    intune = r"SOFTWARE\Policies\Microsoft\Windows Defender\Policy Manager", "ASRRules"
+    install.install(computer)
+    for registry, blocked in (
+        ({policy: "1"}, True),
+        ({local: "6"}, True),
+        ({intune: f"3b576869=2|{rule.upper()}=1"}, True),
+        ({intune: "3b576869=1"}, False),
+        ({policy: "2", local: "1"}, False),
+    ):
+        monkeypatch.setattr(defender, "_machine_setting", lambda *place, known=registry: known.get(place, ""))
+        found = faults(doctor.of_computer(computer))
+        assert [defender.RULE in fault and shortcut.NAME in fault for fault in found] == [True] * blocked
+
+
 def edited(source, target, changes):
     """A copy with text replaced in its parts; None drops the part."""
     parts = parts_of(source)
@@ -179,7 +245,10 @@ def test_the_live_trial_compares_the_button_and_the_functions_with_the_file(comp
     monkeypatch.setattr(trial, "_SHEETS", ("Dispatch",))
     app = excel.Workbooks.Open(path).book.app
     monkeypatch.setattr(xlwings, "App", lambda visible: app)
+    monkeypatch.setattr(type(app.impl.engine.apps), "cleanup", lambda: pytest.fail("it would end the user's Excel"))
     write, npv = MemoryCells.write, api.run(path, output=computer.home / "out.xlsm").optimum.appraisal.npv
+
+    monkeypatch.setattr(LiveBook, "_read_back", lambda *_: None)  # which would catch the broken Excel first
 
     def calculating(cells, area, rows):
         formulas = {"=TRIGEN_CRF(0.1,2)": 0.5761904762, '=TRIGEN_OPTIMUM(trigen_inputs,"npv")': npv}

@@ -9,7 +9,7 @@ from typing import Annotated
 import typer
 
 from trigen_xl.cli.output import JsonOption, Output
-from trigen_xl.cli.working import work
+from trigen_xl.cli.working import progress_bar, work
 from trigen_xl.model.declare import specs_of
 from trigen_xl.model.messages import Findings
 from trigen_xl.model.studies import Run
@@ -98,16 +98,24 @@ def run(
     copy: CopyOption = None,
     json: JsonOption = None,
 ) -> None:
-    """Run the studies, and write their results into the workbook."""
+    """Run the studies, and write their results into the workbook, also while it is open in Excel."""
     from trigen_xl import api
     from trigen_xl.cli.summary import show_results
+    from trigen_xl.excel import attach
 
     output: Output = context.obj
     output.expect_json(json, book, copy)
     overrides = _overrides(settings)
-    results = work(lambda progress: api.run(book, studies=studies, overrides=overrides, output=copy, progress=progress))
+    if copy is None and (opened := attach.open_in_excel(book)):
+        output.say(attach.WORKING.format(name=book.name))
+        with progress_bar() as progress:  # in this thread: COM demands it, and Ctrl-C must put Excel's settings back
+            results = attach.run(opened, studies, overrides, progress)
+        outcome = f"The results are in {book.name} in Excel. Save it there."
+    else:
+        results = work(lambda show: api.run(book, studies=studies, overrides=overrides, output=copy, progress=show))
+        outcome = f"Saved {copy or book}"
     show_results(output, results)
-    output.say(f"Saved {copy or book}")
+    output.say(outcome)
     output.json(results.to_json())
 
 

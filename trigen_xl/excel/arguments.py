@@ -38,7 +38,7 @@ class Argument:
 
 def grid_of(given: object) -> Grid:
     """The cells of a range, an array or a single value. A range is read unrounded, with dates as numbers."""
-    return native.values(given) if isinstance(given, xlwings.Range) else native.windows_values(given)
+    return native.windows_values(given.api.Value2 if isinstance(given, xlwings.Range) else given)
 
 
 def number(help: str, low: float = -math.inf, high: float = math.inf, positive: bool = False) -> Argument:

@@ -51,9 +51,7 @@ def run(press: Press) -> None:
     """Run the ticked studies and fill their sheets."""
     press.study.refuse_protected()
     try:
-        with press.busy() as progress:
-            press.report("The run is done: see Summary.", api.run(press.study, progress=progress).notes)
-        press.show("status_summary")
+        press.run_studies()
     except InputError as error:
         press.list_problems(error)
 

@@ -59,6 +59,10 @@ class Computer:
         return self.home / f"Library/Application Scripts/com.microsoft.Excel/xlwings-{version('xlwings')}.applescript"
 
     @property
+    def start_menu(self) -> Path:
+        return self.roaming / "Microsoft/Windows/Start Menu/Programs"
+
+    @property
     def own_folder(self) -> Path:
         return self.home / ".trigen-xl"
 
@@ -72,3 +76,11 @@ class Computer:
                 return False
         folders = (Path("/Applications"), self.home / "Applications")
         return self.is_mac and any((folder / "Microsoft Excel.app").is_dir() for folder in folders)
+
+
+def is_private(path: Path) -> bool:
+    """Whether Windows keeps this file in a folder that Python alone sees in its place.
+
+    It does so with the files that a Python from the Microsoft Store makes under AppData (CPython issue 85368).
+    """
+    return "LocalCache" in Path(os.path.realpath(path)).parts and "LocalCache" not in path.parts

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import contextlib
+import textwrap
 from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -14,7 +16,7 @@ if TYPE_CHECKING:
     import xlwings
 
 TITLE = "Trigeneration"
-_LONGEST_PROMPT = 1000  # VBA's InputBox cuts off the rest
+_LONGEST_PROMPT = 1000  # VBA's InputBox and MsgBox cut off the rest
 _MOST_LINES = 20  # a message box does not scroll
 
 
@@ -24,14 +26,13 @@ class Cancelled(Exception):
 
 class Dialogs:
     def __init__(self, book: xlwings.Book, from_addin: bool) -> None:
-        self._book = book
-        self._host = ADDIN_FILE if from_addin else book.name.replace("'", "''")
+        self._book, self._from_addin = book, from_addin
 
     def tell(self, lines: Iterable[object]) -> None:
-        self._book.app.alert(_shortened(lines), TITLE)
+        self._box(_shortened(lines), "ok")
 
     def agrees(self, lines: Iterable[object], question: str) -> bool:
-        answer = self._book.app.alert(f"{_shortened(lines)}\n\n{question}".strip(), TITLE, "yes_no_cancel")
+        answer = self._box(f"{_shortened(lines)}\n\n{question}".strip(), "yes_no_cancel")
         if answer not in ("yes", "no"):
             raise Cancelled
         return answer == "yes"
@@ -62,12 +63,39 @@ class Dialogs:
     def new_file(self, prompt: str, kinds: str, suggestion: str) -> Path:
         return _local(self._ask("AskNewFile", prompt, kinds, suggestion))
 
+    def _box(self, text: str, buttons: str) -> object:
+        """The button pressed. On macOS xlwings's own box gives up after a minute, so VBA's is used."""
+        if native.MAC:
+            with contextlib.suppress(Exception):  # the macros of earlier releases lack it
+                *earlier, last = _pages(text)
+                for page in earlier:
+                    self._call("AskButton", f"{page}\n(continued)", "ok")
+                if (answer := self._call("AskButton", last, buttons)) in ("ok", "yes", "no", "cancel"):
+                    return answer
+        return self._book.app.alert(text, TITLE, buttons)
+
     def _ask(self, function: str, *arguments: str) -> str:
-        """Call vba/Questions.bas in the file whose macro started Python."""
-        answer = native.call_macro(self._book.app, f"'{self._host}'!Questions.{function}", arguments)
+        answer = self._call(function, *arguments)
         if not isinstance(answer, str) or not answer:
             raise Cancelled
         return answer
+
+    def _call(self, function: str, *arguments: str) -> object:
+        """Call vba/Questions.bas in the file whose macro started Python."""
+        host = ADDIN_FILE if self._from_addin else self._book.name.replace("'", "''")
+        return native.call_macro(self._book.app, f"'{host}'!Questions.{function}", arguments)
+
+
+def _pages(text: str) -> list[str]:
+    """The text in parts that each fit a box, cut between lines where it can be."""
+    pages: list[str] = []
+    for line in text.split("\n"):
+        for part in textwrap.wrap(line, _LONGEST_PROMPT) or [""]:
+            if pages and len(pages[-1]) + len(part) < _LONGEST_PROMPT:
+                pages[-1] += "\n" + part
+            else:
+                pages.append(part)
+    return pages
 
 
 def _local(chosen: str) -> Path:

@@ -13,8 +13,8 @@ from importlib.util import find_spec
 from pathlib import Path
 
 from trigen_xl import api
-from trigen_xl.excel import addin, user_settings
-from trigen_xl.excel.computer import Computer
+from trigen_xl.excel import addin, defender, user_settings
+from trigen_xl.excel.computer import Computer, is_private
 from trigen_xl.excel.install import Record, interpreter_of, is_lost
 from trigen_xl.model.messages import InputError
 from trigen_xl.workbook import macros
@@ -66,6 +66,9 @@ def of_computer(computer: Computer) -> Iterator[Finding]:
         f"{' or '.join(names)} is not beside {computer.python}, so worksheet functions cannot start.",
         "Run `pip install --force-reinstall --no-deps xlwings`, in a virtual environment and without --user.",
     )
+    if defender.blocks_python():
+        fault = f"Microsoft Defender's rule '{defender.RULE}' is on, which stops the buttons and the functions."
+        yield Finding(fault, defender.REMEDY)
     if _macros_are_off():
         remedy = "In the Trust Center choose 'Disable VBA macros with notification', or ask your administrator."
         yield Finding("Excel turns the macros of workbooks off without asking.", remedy)
@@ -75,6 +78,9 @@ def _of_addin(computer: Computer) -> Iterator[Finding]:
     path = Record.of(computer).addin_path(computer)
     if not path.is_file():
         yield Finding(f"The add-in is not at {path}.", INSTALL)
+        return
+    if is_private(path):
+        yield Finding("Excel cannot see the add-in: this Python, from the Microsoft Store, keeps it apart.", INSTALL)
         return
     if not (modules := _modules(path)):
         yield Finding(f"The add-in at {path} is damaged.", INSTALL)

@@ -112,7 +112,8 @@ def _series(press: Press, file: Path, action: Callable[..., Reading], settings: 
             break
         except QuestionError as error:
             options = _answered(dialogs, options, error.question)
-    dialogs.tell([f"Imported {file.name}.", *(note for note in notes if note not in understood.notes)])
+    fresh_notes = [note for note in notes if note not in understood.notes]
+    dialogs.tell([f"Imported {file.name}.", *press.lifted_filters(), *fresh_notes])
 
 
 def _without_flags(lines: Iterable[object], settings: dict[str, Question]) -> list[str]:

@@ -9,8 +9,8 @@ import shlex
 from dataclasses import asdict, dataclass, field
 from pathlib import Path
 
-from trigen_xl.excel import addin, user_settings
-from trigen_xl.excel.computer import Computer
+from trigen_xl.excel import addin, shortcut, user_settings
+from trigen_xl.excel.computer import Computer, is_private
 from trigen_xl.model.messages import InputError, refusal
 from trigen_xl.workbook import atomic, macros
 
@@ -54,12 +54,16 @@ def install(computer: Computer, folder: Path | None = None) -> list[str]:
         raise refusal("Excel runs on Windows and macOS only, so there is nothing to set up.", remedy)
     record, interpreter = Record.of(computer), interpreter_of(computer)
     earlier = record.addin_path(computer)
-    target = folder.absolute() / macros.ADDIN_FILE if folder else earlier
-    _put(computer, record, target, addin.build(computer.interpreter_key, str(interpreter)))
+    wanted = folder.absolute() / macros.ADDIN_FILE if folder else earlier
+    target = _put_in_sight(computer, record, wanted, addin.build(computer.interpreter_key, str(interpreter)))
     if earlier != target:
         _remove(earlier)
     record.addin = str(target)
     done = [f"Put the add-in at {target}", f"It uses {computer.python}"]
+    if target != wanted:
+        done.append(f"This Python is from the Microsoft Store: Excel cannot see what it puts in {wanted.parent}")
+    if not computer.is_mac:
+        done.append(_add_shortcut(computer, record))
     if interpreter != computer.python:
         launcher = f'#!/bin/sh\nexec {shlex.quote(str(computer.python))} "$@"\n'
         _put(computer, record, interpreter, os.fsencode(launcher))
@@ -98,6 +102,15 @@ def undo(computer: Computer) -> list[str]:
     return done or ["Nothing was installed."]
 
 
+def _add_shortcut(computer: Computer, record: Record) -> str:
+    try:
+        content = shortcut.build(computer)
+    except Exception as error:  # an administrator may have turned Windows Script Host off
+        return f"Could not add the shortcut '{shortcut.NAME}' ({error}). `trigen-xl run BOOK` does the same."
+    path = _put_in_sight(computer, record, computer.start_menu / f"{shortcut.NAME}.lnk", content)
+    return f"Put a shortcut at {path}. It runs the study in front, also where Excel may not start Python."
+
+
 def _set_interpreter(computer: Computer, record: Record, interpreter: str) -> str:
     """A Python that the user chose for other xlwings workbooks stays: the add-in does not need this setting."""
     path, key = computer.xlwings_settings, computer.interpreter_key
@@ -119,6 +132,16 @@ def _set_interpreter(computer: Computer, record: Record, interpreter: str) -> st
 def is_lost(interpreter: str) -> bool:
     """Whether it is the whole path of a file that is not there. A bare name or a variable cannot be judged."""
     return Path(interpreter).is_absolute() and not Path(interpreter).exists()
+
+
+def _put_in_sight(computer: Computer, record: Record, path: Path, content: bytes) -> Path:
+    """Returns where the file went: to our own folder, if other programs would not find it at `path`."""
+    _put(computer, record, path, content)
+    if not is_private(path):
+        return path
+    _remove(path)
+    _put(computer, record, computer.own_folder / path.name, content)
+    return computer.own_folder / path.name
 
 
 def _put(computer: Computer, record: Record, path: Path, content: bytes) -> None:

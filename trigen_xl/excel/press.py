@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import contextlib
 import os
+import re
 import sys
 import tempfile
 import textwrap
@@ -13,27 +14,31 @@ from pathlib import Path
 
 import xlwings
 
-from trigen_xl import crash
+from trigen_xl import api, crash
+from trigen_xl.excel import native
 from trigen_xl.excel.dialogs import TITLE, Cancelled, Dialogs
-from trigen_xl.excel.live_book import LiveBook
+from trigen_xl.excel.live_book import LiveBook, Miswritten
 from trigen_xl.model.messages import InputError, refusal
-from trigen_xl.studies.progress import Progress
+from trigen_xl.studies.progress import Progress, silent
 from trigen_xl.workbook import inputs_name
 from trigen_xl.workbook.book import Block
 from trigen_xl.workbook.results import write_problems
 
 _LONGEST_REPORT = 1000
+_PROGRESS_STEP = 0.05  # the status bar moves in such steps, as each change is a call to Excel
 
 
 class Press:
     """One press, on the workbook that it came from."""
 
-    def __init__(self, caller: xlwings.Book, from_addin: bool) -> None:
+    def __init__(self, caller: xlwings.Book, from_addin: bool = False, from_outside: bool = False) -> None:
+        """`from_outside`: no macro started this Python."""
         self.caller, self.dialogs = caller, Dialogs(caller, from_addin)
+        self._in_use = from_outside or native.MAC
 
     @cached_property
     def study(self) -> LiveBook:
-        book = LiveBook(self.caller)
+        book = LiveBook(self.caller, self._in_use)
         if "format_version" not in book.names():
             remedy = "Bring a study to the front, or make one with New study on the Trigeneration tab."
             raise refusal(f"{self.caller.name} is not a trigen-xl workbook.", remedy)
@@ -46,17 +51,34 @@ class Press:
     def report(self, outcome: str, notes: Iterable[str] = ()) -> None:
         """Say on Start how the press ended."""
         if self.study.names().get("last_action"):
-            line = textwrap.shorten(" ".join([outcome, *dict.fromkeys(notes)]), _LONGEST_REPORT, placeholder=" …")
+            words = " ".join([outcome, *self.lifted_filters(), *dict.fromkeys(notes)])
+            line = textwrap.shorten(words, _LONGEST_REPORT, placeholder=" …")
             self.study.write([Block("last_action", [[line]])])
+
+    def lifted_filters(self) -> list[str]:
+        return [f"The filter on {sheet} was cleared, to write every row." for sheet in self.study.lifted_filters]
+
+    @contextlib.contextmanager
+    def started(self) -> Iterator[None]:
+        """Show at once that the press was heard, and let no second one work beside it."""
+        with _alone():
+            app = self.caller.app
+            app.status_bar = f"{TITLE}: Starting"
+            try:
+                yield
+            finally:
+                app.status_bar = False
 
     @contextlib.contextmanager
     def busy(self) -> Iterator[Progress]:
         """Hold the screen and the calculation; each is restored even if restoring another fails."""
-        app, shown = self.caller.app, [""]
+        app, shown = self.caller.app, None
 
         def progress(text: str, share: float) -> None:
-            if (line := f"{TITLE}: {text} ({share:.0%})") != shown[0]:
-                app.status_bar = shown[0] = line
+            nonlocal shown
+            stage = re.sub(r"[\d,.]", "", text), share // _PROGRESS_STEP
+            if stage != shown:
+                app.status_bar, shown = f"{TITLE}: {text} ({share:.0%})", stage
 
         with contextlib.ExitStack() as restore:
             restore.callback(setattr, app, "status_bar", False)
@@ -68,8 +90,25 @@ class Press:
             app.calculate()  # in manual mode, an input's formula may be out of date
             yield progress
 
+    def run_studies(
+        self, studies: api.Studies = None, overrides: api.Overrides = None, also: Progress = silent
+    ) -> api.Results:
+        """Fill the result sheets, and bring Summary to the front. Progress goes to the status bar, and to `also`."""
+        with self.busy() as status:
+
+            def progress(text: str, share: float) -> None:
+                status(text, share)
+                also(text, share)
+
+            results = api.run(self.study, studies=studies, overrides=overrides, progress=progress)
+            self.report("The run is done: see Summary.", results.notes)
+        self.show("status_summary")
+        return results
+
     def list_problems(self, error: InputError) -> None:
         """On Checks, brought to the front. Where that cannot be written, they go on to a message box."""
+        if isinstance(error, Miswritten):  # Checks would say that the results are an earlier run's
+            raise error
         try:
             with self.busy():
                 write_problems(self.study, error.problems)
@@ -88,10 +127,11 @@ class Press:
 def button(action: Callable[[Press], None]) -> Callable[..., None]:
     """What a macro calls. No error escapes it: each ends in one message box."""
 
-    def pressed(from_addin: bool = False) -> None:
-        press = Press(xlwings.Book.caller(), from_addin)
+    def pressed(from_addin: bool = False, book: xlwings.Book | None = None) -> None:
+        """`book` is given where no macro started this Python."""
+        press = Press(book or xlwings.Book.caller(), from_addin, from_outside=book is not None)
         try:
-            with _alone():
+            with press.started():
                 action(press)
         except Cancelled:
             pass

@@ -8,26 +8,25 @@ import tempfile
 import time
 from collections.abc import Iterator
 from pathlib import Path
-from typing import TYPE_CHECKING
+
+import xlwings
 
 from trigen_xl import api
-from trigen_xl.excel import native
+from trigen_xl.excel import defender, native
 from trigen_xl.excel.computer import Computer
 from trigen_xl.excel.doctor import INSTALL, Finding, verdict
 from trigen_xl.excel.install import Record
 from trigen_xl.excel.live_book import LiveBook
-from trigen_xl.workbook.book import Book, cell_name
+from trigen_xl.workbook.book import Area, Book, cell_name
 from trigen_xl.workbook.file_book import FileBook
 from trigen_xl.workbook.inputs_name import NAME
 from trigen_xl.workbook.layout import value_at
 from trigen_xl.workbook.macros import ADDIN_FILE
 
-if TYPE_CHECKING:
-    import xlwings
-
 _SHEETS = ("Summary", "Optimum", "Cash flow", "Dispatch")
 _PATIENCE_SECONDS = 180
 _REPORT = "Until this is mended, use `trigen-xl run` on the saved workbook. Please report it."
+_BLOCKED = f"If Excel said 'Permission denied', it is Defender's rule '{defender.RULE}'. {defender.REMEDY}"
 _PERMISSION = "In System Settings, Privacy & Security, Automation, let your terminal and Excel control Excel."
 
 
@@ -55,15 +54,13 @@ def findings(computer: Computer, in_excel: bool) -> Iterator[Finding]:
 
 @contextlib.contextmanager
 def _excel() -> Iterator[xlwings.App]:
-    import xlwings
-
     app = xlwings.App(visible=True)
     try:
         yield app
     finally:
         for book in list(app.books):
             book.close()
-        app.quit()
+        native.quit_alone(app)
 
 
 def _open(app: xlwings.App, computer: Computer, book: Path) -> xlwings.Book:
@@ -83,7 +80,7 @@ def _pressed(book: xlwings.Book, expected: Book) -> Iterator[Finding]:
     while native.MAC and time.monotonic() < deadline and not (outcome.value and book.app.calculation == "automatic"):
         time.sleep(1)  # there the macro does not wait for Python
     if not outcome.value:
-        yield Finding("The Run button wrote nothing.", f"{INSTALL} {_PERMISSION * native.MAC}".strip())
+        yield Finding("The Run button wrote nothing.", f"{INSTALL} {_PERMISSION if native.MAC else _BLOCKED}")
         return
     differences, count = _differences(LiveBook(book), expected)
     yield verdict(
@@ -115,10 +112,10 @@ def _differences(found: Book, expected: Book) -> tuple[list[str], int]:
 
 
 def _called(book: xlwings.Book, call: str, expected: float) -> Finding:
-    cell = book.sheets.add().range("A1")
-    cell.formula = f"={call}"
+    cell = Area(book.sheets.add().name, 0, 0)
+    native.cells_of(book, cell).formula = f"={call}"
     book.app.calculate()
-    found = native.values(cell)[0][0]
+    found = native.values(book, cell)[0][0]
     fault = f"={call} gives {found}, not {expected:,.4f}."
     return verdict(_is_close(found, expected), f"={call} gives {expected:,.4f}, as it should.", fault, INSTALL)
 
