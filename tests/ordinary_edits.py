@@ -29,6 +29,7 @@ ROUGH = (
     "sort_inputs",
     "cut_column_aside",
     "cut_table_aside",
+    "cut_table_away",
     "insert_under_headers",
     "sort_with_units",
     "swap_for_copy",
@@ -263,6 +264,20 @@ class Editor:
             self._cut(first, last, (ASIDE, top + self.draw.choice([0, 1, 2])))
             self._type_record(table, min(table.records), table.records[self._line(table)])
             return first, last
+        return None
+
+    def cut_table_away(self):
+        """All of it is put aside or on a new sheet, and it is typed again with one other figure."""
+        if (table := self._table(upright=True)) and not self.document.Sheets.hasByName("Kept"):
+            self.document.Sheets.insertNewByName("Kept", self.document.Sheets.Count)
+            area = self._area((0, table.header), (WIDTH - 1, table.lines[-1]))
+            cells, line = area.DataArray, self._line(table)
+            to = self.draw.choice([self.sheet, self.document.Sheets.getByName("Kept")])
+            to = to.getCellByPosition(ASIDE * 2, table.header + self.draw.choice([0, 5]))
+            self.sheet.moveRange(to.CellAddress, area.RangeAddress)
+            self._area((0, table.header), (WIDTH - 1, table.lines[-1])).DataArray = cells
+            self._retype(table, line, table.records[line])
+            return table.header, to.AbsoluteName
         return None
 
     def insert_under_headers(self):

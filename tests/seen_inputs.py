@@ -7,7 +7,7 @@ from trigen_xl.model.names import single_inputs
 from trigen_xl.workbook import layout
 
 WIDTH = 34  # the columns in sight; what is cut aside lands to the right of them
-TITLES = {part.title for part in parts().values()} | {"Price in force", "Legend"}
+TITLES = {part.title for part in parts().values()}
 
 
 @dataclass
@@ -44,12 +44,10 @@ class SeenSheet:
 
     def _section(self, key):
         first = [row[self.margin] for row in self.grid]
-        labels = {address.spec.label for address in single_inputs().values()}  # a tick is called as its section is
-        headings = [
-            at
-            for at, cell in enumerate(first)
-            if cell in TITLES and (cell not in labels or layout.SOURCE_LABEL in self.grid[at])
-        ]
+        # A tick or a unit in a table may be called as a section is, but only a section's heading says Source.
+        tables = {part.title for name, part in parts().items() if layout.is_table(name)} | {"Price in force", "Legend"}
+        is_section = [layout.SOURCE_LABEL in row[1:] and row[self.margin] in TITLES for row in self.grid]
+        headings = [at for at, cell in enumerate(first) if is_section[at] or cell in tables]
         top = max((at for at in headings if first[at] == parts()[key].title), default=len(first))
         return range(top + 1, next((at for at in headings if at > top), len(first)))
 

@@ -328,3 +328,18 @@ def test_a_copied_sheet_is_named_whatever_it_is_called_and_a_sheet_of_the_users_
     book.content.add_sheet("Finance notes", re.sub(r'<row r="2".*?</row>', "", text), "Finance", hidden=False)
     (note,) = read_case(book).notes
     assert note.startswith("The sheet 'Finance' is read, and the sheet 'Bank's offer' is not.")
+
+
+def test_a_table_that_was_cut_to_another_sheet_is_named_with_its_old_place(path):
+    book = FileBook(path)
+    old = book.names()["table_demand_charges"]
+    header, units, record = ([*row] for row in book.read("Tariff")[old.row - 1 : old.row + 2])
+    book.write([Block("table_demand_charges", [[None] * len(record)], down=1)])
+    book.content.add_sheet("Mine", "<worksheet><sheetData/></worksheet>", "Start", hidden=False)
+    book.content.define({("table_demand_charges", ""): dataclasses.replace(old, sheet="Mine", row=1).reference})
+    book.write([Block("table_demand_charges", [header, units, record], down=-1)])
+    reading = read_case(book)
+    assert reading.case == Case() and not reading.problems and "read from Mine!A1, not from Tariff!" in reading.notes[0]
+    book.write([Block("part_demand_charges", [[30.0]], down=3, right=6)])
+    (problem,) = read_case(book).problems
+    assert "Mine!A1" in problem.message and f"Tariff!G{old.row + 2}" in problem.message

@@ -97,11 +97,17 @@ class Table:
     places: Mapping[str, int]  # by field
     strangers: tuple[int, ...]  # the places of headers that are not ours, or that come twice
     intruders: tuple[Area, ...] = ()  # filled cells between the headers and the units
+    other_headers: tuple[Area, ...] = ()  # where its headers stand once more, before these
 
     def area(self, line: int, place: int, lines: int = 1) -> Area:
         if self.sideways:
             return Area(self.named.sheet, place, line, 1, lines)
         return Area(self.named.sheet, line, place, lines, 1)
+
+    @property
+    def corner(self) -> Area:
+        """The first header's cell."""
+        return self.area(self.label_line, min(self.places.values(), default=0))
 
     def stored(self, line: int, place: int) -> Value | Uncalculated:
         return stored_at(self.rows, place, line) if self.sideways else stored_at(self.rows, line, place)
@@ -137,6 +143,8 @@ def find_table(book: Book, part: str) -> Table | None:
     table = max(filled, key=lambda reading: len(reading.places))  # of equals, the nearest
     between = [(line, place) for line in range(table.label_line + 1, units_line) for place in table.places.values()]
     table = replace(table, intruders=tuple(table.area(*cell) for cell in between if not is_blank(table.stored(*cell))))
+    twins = (one for one in filled if one.label_line < table.label_line and len(one.places) == len(table.places) > 1)
+    table = replace(table, other_headers=tuple(twin.corner for twin in twins))
     if _is_record(table, units_line, part):
         return replace(table, lines=range(units_line, lines.stop), room=room + 1)
     return table

@@ -40,7 +40,7 @@ def placements(book: Book) -> dict[str, Placement]:
     value_column = {sheet: counted.most_common(1)[0][0] for sheet, counted in columns.items()}
     labels = {name: _label_left_of(book, area, _label(name)) for name, area in named.items()}
     taken = set(labels.values())
-    sections = {part: _label_columns(book, part) for part in {single_inputs()[name].part for name in named}}
+    sections = {part: sections_of(book, part) for part in {single_inputs()[name].part for name in named}}
     found = {}
     for name, area in named.items():
         part, label = single_inputs()[name].part, labels[name]
@@ -85,8 +85,8 @@ def _label_left_of(book: Book, area: Area, label: str) -> Area | None:
     return next((Area(area.sheet, area.row, column) for column in columns), None)
 
 
-def _label_columns(book: Book, part: str) -> tuple[Area, ...]:
-    """Each runs from one of the part's headings down to the next heading."""
+def sections_of(book: Book, part: str) -> tuple[Area, ...]:
+    """The column of labels from each of the part's headings down to the next heading."""
     found = []
     for name, heading in book.names().items():
         if heading and name.startswith(f"part_{part}") and re.fullmatch(rf"part_{part}(_\d+)?", name):

@@ -5,7 +5,6 @@ from __future__ import annotations
 import re
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
-from itertools import islice
 from typing import Any
 
 from trigen_xl.model.case import Case, parts
@@ -15,7 +14,7 @@ from trigen_xl.model.names import SERIES_PARTS, single_inputs
 from trigen_xl.model.parse import is_blank, parse_value, text_of
 from trigen_xl.model.series import Series
 from trigen_xl.model.typed_numbers import plain
-from trigen_xl.workbook import layout
+from trigen_xl.workbook import layout, table_placement
 from trigen_xl.workbook.book import Area, Book, Value, cell_name, place_name, stored_at
 from trigen_xl.workbook.layout import START, Table, value_at
 from trigen_xl.workbook.placement import placements
@@ -228,28 +227,16 @@ class _Reader:
         for place in table.strangers:
             header = table.value(table.label_line, place)
             if any(layout.same_label(header, spec.label) for spec in specs.values()):
-                self.problems.append(
-                    Problem(f"The table '{title}' has this header twice.", "Rename one.", part, header)
-                )
+                cell = place_name(table.area(table.label_line, place))
+                message = f"The table '{title}' has this header twice, the second time at {cell}."
+                self.problems.append(Problem(message, "Rename one.", part, header))
             else:
                 self.notes.append(
                     say("In '{title}', '{header}' is no input and is ignored.", title=title, header=header)
                 )
-        for cell in table.intruders[:1]:
-            message = f"The table '{title}' has an entry between its headers and their units."
-            remedy = f"Move it {'to the right of' if table.sideways else 'below'} the units, or delete it."
-            self.problems.append(Problem(message, remedy, part, None, cell.sheet, cell_name(cell.row, cell.column)))
-        self._mention_figures_without_header(title, table)
+        self.problems += table_placement.problems(self.book, part, table)
+        self.notes += table_placement.notes(self.book, part, table)
         return len(self.problems) == before
-
-    def _mention_figures_without_header(self, title: str, table: Table) -> None:
-        """They were typed into a column that was inserted between two of the table's own."""
-        inside = range(min(table.places.values(), default=0), max(table.places.values(), default=0))
-        for place in sorted(set(inside) - {*table.places.values(), *table.strangers}):
-            lines = (line for line in table.lines if isinstance(table.stored(line, place), float))
-            for line in islice(lines, 1):
-                cell = place_name(table.area(line, place))
-                self.notes.append(say("In '{title}', {place} has no header and is ignored.", title=title, place=cell))
 
     def _record(self, part: str, table: Table, line: int, number: int) -> Any:
         defaults, values, whole = layout.defaults_of(part), {}, True

@@ -81,6 +81,7 @@ class _Snapshot:
         return Area(self.copy_sheet, len(self.singles) - 1, 0).reference
 
     def _count_filled(self, area: Area) -> int:
+        """A formula without a saved value counts, so that none of the units has to be worked out."""
         rows = self.book.read(area.sheet)
         cells = (
             stored_at(rows, area.row + down, area.column + right)
@@ -96,12 +97,13 @@ class _Snapshot:
         first = label or replace(named, column=max(named.column - 1, 0), height=1, width=1)
         up_to_value = replace(first, width=named.column - first.column + 1)
         row = replace(up_to_value, width=up_to_value.width + 1).reference  # with the unit, so that a cut leaves it
+        filled = self._count_filled(replace(first, width=up_to_value.width - 1)) + _count(self.singles[-1])
         position = Formula(f"=COLUMN({name})-COLUMN(INDEX({row},1,1))+1", float(up_to_value.width))
         terms = [
             _differences(name, copy),
             _differences(f"INDEX({row},1,{self.position})", copy),
             f"({self.position}>=COLUMNS({row}))",
-            f'ABS({_filled(row)}-(INDEX({row},1,COLUMNS({row}))<>"")-{self._count_filled(up_to_value)})',
+            f'ABS({_filled(row)}-(INDEX({row},1,COLUMNS({row}))<>"")-{filled})',
         ]
         for column in placement.label_columns if label else ():  # a copy of the input's row repeats its label
             text = str(stored_at(self.book.read(first.sheet), first.row, first.column))
@@ -164,7 +166,7 @@ class _Snapshot:
         values = self._values(records)
         copy = Area(self.copy_sheet, len(self.rows), 1, 1, len(values)).reference
         self.rows.append(values)
-        filled = self._count_filled(replace(records, column=0, width=records.column + records.width))
+        filled = self._count_filled(replace(records, column=0, width=records.column)) + _count(values)
         terms = [
             _differences(f"{cell(records.column)}:{cell(records.column + records.width - 1)}", copy),
             f"ABS(COUNTIF({labels},{label})-1)",
@@ -191,6 +193,10 @@ def _side_by_side(columns: list[list[Cell]]) -> Iterator[Block]:
         rows = list(zip(*alike, strict=True))
         yield Block("snapshot_cells", rows, right=right)
         right += len(rows[0])
+
+
+def _count(values: list[Cell]) -> int:
+    return sum(value is not None and value != "" for value in values)
 
 
 def _whole_rows(sheet: str, first: int, last: int) -> str:

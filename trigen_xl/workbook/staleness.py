@@ -109,13 +109,13 @@ def _write(book: Book, stamps: Mapping[str, _Stamp], present: str) -> None:
     blocks = [Block("snapshot_stamps", table + [[None] * 4] * (_MOST_STAMPS - len(table)))]
     if stamps:
         blocks += [Block("snapshot_fingerprint", [[present]]), *snapshot.blocks(book)]
-    sheets = {}
+    sheet_of = {}
     for name, area in book.names().items():
         key = name.removeprefix("status_")
         if area and key != name and f"panel_{key}" in book.names():  # not a name of the user's
             blocks.append(Block(name, [[_banner(stamps.get(key), present)]]))
-            if key in stamps:
-                sheets[area.sheet] = stamps[key]
+            sheet_of[key] = area.sheet
+    sheets = {sheet_of[key]: found for key, found in stamps.items() if key in sheet_of}
     if book.names().get(f"status_{START_KEY}"):
         blocks.append(Block(f"status_{START_KEY}", [[_worst_banner(sheets, present)]]))
     book.write(blocks)
