@@ -10,23 +10,17 @@ from dataclasses import replace
 
 from trigen_xl.model.case import Case
 from trigen_xl.model.demand import Demand, DemandForm
-from trigen_xl.model.equipment import (
-    Absorption,
-    Boiler,
-    Compressor,
-    Connection,
-    Currency,
-    Engine,
-    PricePoint,
-    Reference,
-    Status,
-    UnitName,
-)
+from trigen_xl.model.equipment import Connection, PricePoint, Reference, UnitName
 from trigen_xl.model.finance import Finance
 from trigen_xl.model.project import Project
 from trigen_xl.model.studies import Grid, Run
 from trigen_xl.model.tariff import Band, Days, DemandCharge, Escalation, Gas, Tariff
 from trigen_xl.model.uncertainty import Risk, RiskInput, SensitivityInput
+from trigen_xl.technologies.absorption import Absorption
+from trigen_xl.technologies.boiler import Boiler
+from trigen_xl.technologies.compressor import ElectricChiller
+from trigen_xl.technologies.engine import Engine
+from trigen_xl.technologies.technology import Currency, Status
 
 from .sources import ASSUMED, REOPT, THESIS, absorption_prices, cite
 from .synthetic import YEAR, Building, Climate
@@ -109,7 +103,7 @@ def retrofit(
             efficiency=0.85,
         ),
         absorption=Absorption(status=Status.PEAK, currency=Currency.FOREIGN, om_per_kwh=0.001136, cop=0.72),
-        chiller=Compressor(),
+        chiller=ElectricChiller(),
         connection=Connection(export_allowed=False, dump_allowed=False),
         reference=Reference(
             electric_boiler_efficiency=0.819,

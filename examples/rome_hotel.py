@@ -5,11 +5,16 @@ The paper prints its method, its O&M and its life, but neither its prices nor it
 
 from trigen_xl.model.case import Case
 from trigen_xl.model.demand import Demand, DemandForm
-from trigen_xl.model.equipment import Absorption, Boiler, Compressor, Engine, Status, Store, StoreMeasure
 from trigen_xl.model.finance import Finance
 from trigen_xl.model.project import Project
 from trigen_xl.model.studies import Run
 from trigen_xl.model.tariff import Band, Gas, Tariff
+from trigen_xl.technologies.absorption import Absorption
+from trigen_xl.technologies.boiler import Boiler
+from trigen_xl.technologies.compressor import ElectricChiller
+from trigen_xl.technologies.engine import Engine
+from trigen_xl.technologies.technology import Status
+from trigen_xl.technologies.thermal_store import HeatStore, StoreMeasure
 
 from .sources import ASSUMED, ENERGIES, cite
 from .synthetic import BATHING, HOTEL, YEAR, Building, Climate
@@ -79,8 +84,8 @@ def build() -> Case:
             engine_only=True,
             engine_heat_share=0.5,
         ),
-        chiller=Compressor(status=Status.EXISTING, cop=3.0),
-        heat_store=Store(
+        chiller=ElectricChiller(status=Status.EXISTING, cop=3.0),
+        heat_store=HeatStore(
             status=Status.SIZED, measure=StoreMeasure.M3, fixed_cost=3000.0, cost_per_size=450.0, warm_c=85.0
         ),
         finance=Finance(discount_rate=0.06, years=15),

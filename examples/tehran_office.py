@@ -5,12 +5,17 @@ The paper's table mixes currencies and prints O&M in an implausible unit, so tho
 
 from trigen_xl.model.case import Case
 from trigen_xl.model.demand import Demand, DemandForm
-from trigen_xl.model.equipment import Absorption, Boiler, Compressor, Connection, Currency, Engine, Reference, Status
+from trigen_xl.model.equipment import Connection, Reference
 from trigen_xl.model.finance import Finance, Yardsticks
 from trigen_xl.model.project import Project
 from trigen_xl.model.studies import Run
 from trigen_xl.model.tariff import Band, Gas, GasUnit, Tariff
 from trigen_xl.model.uncertainty import SensitivityInput
+from trigen_xl.technologies.absorption import Absorption
+from trigen_xl.technologies.boiler import Boiler
+from trigen_xl.technologies.compressor import ElectricChiller
+from trigen_xl.technologies.engine import Engine
+from trigen_xl.technologies.technology import Currency, Status
 
 from .sources import ASSUMED, SHAHNAZARI, cite
 from .synthetic import YEAR, Building, Climate
@@ -56,7 +61,7 @@ def build() -> Case:
             status=Status.SIZED, currency=Currency.FOREIGN, cost_per_size=250.0, cost_exponent=0.78, efficiency=0.8
         ),
         absorption=Absorption(status=Status.SIZED, cost_per_size=3_400_000.0, cop=0.7),
-        chiller=Compressor(status=Status.SIZED, cost_per_size=2_040_000.0, cop=3.4),
+        chiller=ElectricChiller(status=Status.SIZED, cost_per_size=2_040_000.0, cop=3.4),
         connection=Connection(export_limit_kw=1200.0, coil_efficiency=0.8),
         reference=Reference(boiler_efficiency=0.8, chiller_cop=3.4),
         finance=Finance(discount_rate=0.10, years=20, exchange_rate=10_000.0, salvage=0.2),

@@ -5,11 +5,15 @@ The paper shows its prices only as a picture and leaves out investment, so both 
 
 from trigen_xl.model.case import Case
 from trigen_xl.model.demand import Demand, DemandForm
-from trigen_xl.model.equipment import Absorption, Boiler, Compressor, Engine, Status
 from trigen_xl.model.finance import Finance, Yardsticks
 from trigen_xl.model.project import Project
 from trigen_xl.model.studies import Run, Strategies
 from trigen_xl.model.tariff import Band, Gas, Tariff
+from trigen_xl.technologies.absorption import Absorption
+from trigen_xl.technologies.boiler import Boiler
+from trigen_xl.technologies.compressor import ElectricChiller, HeatPump
+from trigen_xl.technologies.engine import Engine
+from trigen_xl.technologies.technology import Status
 
 from .sources import ASSUMED, BALIC, cite
 from .synthetic import BATHING, HOME, YEAR, Building, Climate
@@ -65,8 +69,8 @@ def build() -> Case:
             exchanger_efficiency=0.95,
         ),
         boiler=Boiler(status=Status.EXISTING, size=20.0, efficiency=0.9),
-        heat_pump=Compressor(status=Status.EXISTING, cop=2.6),
-        chiller=Compressor(status=Status.EXISTING, cop=3.2),
+        heat_pump=HeatPump(status=Status.EXISTING, cop=2.6),
+        chiller=ElectricChiller(status=Status.EXISTING, cop=3.2),
         absorption=Absorption(
             status=Status.FIXED,
             size=20.0,

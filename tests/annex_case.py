@@ -6,11 +6,12 @@ import numpy as np
 from small_cases import day_case
 
 from trigen_xl.model.cba import CbaUnit
-from trigen_xl.model.equipment import PricePoint, Status
+from trigen_xl.model.equipment import PricePoint
 from trigen_xl.model.finance import Overhaul
 from trigen_xl.model.project import Project
 from trigen_xl.model.tariff import Band, Days, DemandCharge, Invoice, Tariff
 from trigen_xl.model.uncertainty import RiskInput, ScenarioChange, SensitivityInput
+from trigen_xl.technologies.technology import Status
 
 NAMES = {
     "title": "=1+1",

@@ -47,6 +47,7 @@ def declared():
     blank = Case()
     yield Project().title
     yield from (sheet for sheet, _ in ONE_SHEET.values())
+    yield from (section.size_unit for section in blank.sections.values())
     for name, part in parts().items():
         yield part.title
         holder = getattr(blank, name)

@@ -1,8 +1,11 @@
 """Synthetic cases small enough to work out by hand."""
 
+from types import SimpleNamespace
+
 import numpy as np
 
 from trigen_xl.engine.calendar import year_of_steps
+from trigen_xl.model import released
 from trigen_xl.model.case import Case
 from trigen_xl.model.demand import Demand, DemandForm, TypicalDay, TypicalHour, YearDemand
 from trigen_xl.model.names import with_values
@@ -10,6 +13,11 @@ from trigen_xl.model.series import Series
 from trigen_xl.model.tariff import Band, Tariff
 
 NO_HURRY = 3600.0  # for `search_seconds`, so that no result depends on the speed of the machine
+
+
+def flows(operation):
+    """Year 1's flows by their released names, such as `.engine_kw`."""
+    return SimpleNamespace(**released.flows_of(operation.dispatch))
 
 
 def _case(buy, sell, values, **demand):

@@ -17,12 +17,14 @@ from trigen_xl.model.case import Case
 from trigen_xl.model.catalogue import Entry
 from trigen_xl.model.demand import Demand, DemandForm, MonthlyBill, YearDemand
 from trigen_xl.model.doubts.review import slips
-from trigen_xl.model.equipment import Currency, LoadPoint, PricePoint, Status, StoreMeasure
+from trigen_xl.model.equipment import LoadPoint, PricePoint
 from trigen_xl.model.finance import Overhaul
 from trigen_xl.model.series import Series
 from trigen_xl.model.tariff import Block, BlockUnit, ExportScheme, GasPrice, GasUnit, Invoice, YearPrices
 from trigen_xl.shipped import EXAMPLES
 from trigen_xl.studies.runner import STUDIES, plan
+from trigen_xl.technologies.technology import Currency, Status
+from trigen_xl.technologies.thermal_store import StoreMeasure
 
 RATES = (1.0, 0.3, 150.0, 42_000.0)  # dollars, dinars, yen, rials
 PEAK, OFF_PEAK, PER_KW = "bands[1].price_per_kwh", "bands[2].price_per_kwh", "demand_charges[1].price_per_kw"

@@ -10,10 +10,12 @@ import trigen_xl
 from trigen_xl.model.case import Case
 from trigen_xl.model.cba import CbaUnit
 from trigen_xl.model.demand import DemandForm, MonthlyBand, TypicalDay, YearDemand
-from trigen_xl.model.equipment import UNITS, LoadPoint, Outage, PricePoint, Status, UnitName
+from trigen_xl.model.equipment import LoadPoint, Outage, PricePoint, UnitName
 from trigen_xl.model.finance import Overhaul
 from trigen_xl.model.tariff import Band, GasPrice, Tariff, TaxMode, YearPrices
 from trigen_xl.studies.runner import plan
+from trigen_xl.technologies import OFFERS
+from trigen_xl.technologies.technology import Status
 
 YEAR = YearDemand(series(250 * DAILY))
 PUMP = UnitName.HEAT_PUMP
@@ -75,7 +77,7 @@ def test_an_ignored_input_is_mentioned_once(changes, name, words):
     assert words in note
 
 
-@pytest.mark.parametrize("key", UNITS)
+@pytest.mark.parametrize("key", OFFERS)
 def test_a_size_of_any_absent_unit_is_mentioned(key):
     case = changed(Case(monthly_bills=bills()), {f"{key}_status": Status.ABSENT, f"{key}_size": 100.0})
     assert places(warnings(case)) == [f"{key}_size"]

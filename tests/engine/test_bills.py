@@ -12,11 +12,11 @@ from trigen_xl.engine.site import site_of
 from trigen_xl.model.alignment import aligned
 from trigen_xl.model.case import Case
 from trigen_xl.model.demand import MonthlyBill
-from trigen_xl.model.equipment import Status
 from trigen_xl.model.names import with_values
 from trigen_xl.model.series import Series
 from trigen_xl.model.tariff import Band, Block, BlockUnit, Days, DemandCharge, ExportScheme, GasPrice, GasUnit, TaxMode
 from trigen_xl.model.validate import problems_of
+from trigen_xl.technologies.technology import Status
 
 OTHER = Band(name="Other", days=Days.OTHER_TIMES, price_per_kwh=0.1)
 

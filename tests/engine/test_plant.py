@@ -4,16 +4,17 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from small_cases import day_case, year_case
+from small_cases import day_case, flows, year_case
 
 from trigen_xl.engine.appraise import optimise
 from trigen_xl.model.candidates import candidates
-from trigen_xl.model.equipment import Outage, Status
+from trigen_xl.model.equipment import Outage
 from trigen_xl.model.finance import Overhaul
 from trigen_xl.model.messages import InputError, ShortfallError
 from trigen_xl.model.names import with_values
 from trigen_xl.model.tariff import Block, HeatingValue
 from trigen_xl.studies import optimum
+from trigen_xl.technologies.technology import Status
 
 
 def fixed_engine(kw, **more):
@@ -46,7 +47,7 @@ def test_gas_billed_on_hhv():
 
 def test_absorption_runs_without_a_heat_load_and_draws_its_own_electricity():
     values = {"chiller_status": Status.ABSENT, "reference_chiller_cop": 1.0, "absorption_parasitic": 1 / 14.1}
-    dispatch = optimise(day_case(100, 0, 141, buy=0.3, **values)).plant.dispatch
+    dispatch = flows(optimise(day_case(100, 0, 141, buy=0.3, **values)).plant)
     assert dispatch.absorption_kw == pytest.approx(141)
     assert dispatch.import_kw + dispatch.engine_kw == pytest.approx(110)
 
@@ -68,13 +69,13 @@ def test_negative_prices_do_not_buy_in_order_to_sell():
 @pytest.mark.parametrize(("count", "output_kw"), [(2, 150), (1, 0)])
 def test_minimum_load(count, output_kw):
     values = fixed_engine(400.0, engine_count=count, engine_min_load=0.5, export_allowed=False)
-    assert optimise(day_case(150, 0, 0, buy=0.5, **values)).plant.dispatch.engine_kw == pytest.approx(output_kw)
+    assert flows(optimise(day_case(150, 0, 0, buy=0.5, **values)).plant).engine_kw == pytest.approx(output_kw)
 
 
 def test_a_store_is_no_heat_dump():
     store = {"heat_store_status": Status.FIXED, "heat_store_size": 100.0, "heat_store_loss_per_hour": 0.01}
     best = optimise(day_case(100, 0, 0, buy=1.0, **fixed_engine(100.0, dump_allowed=False), **store))
-    assert best.plant.dispatch.engine_heat_kw.mean() <= 1.0 + 1e-6
+    assert flows(best.plant).engine_heat_kw.mean() <= 1.0 + 1e-6
 
 
 def test_part_load_dispatch_matches_brute_force():
@@ -95,19 +96,19 @@ def test_part_load_dispatch_matches_brute_force():
 def test_the_dear_first_block_fills_first_in_the_optimiser():
     case = day_case(100, 0, 0, buy=0.3, **fixed_engine(100.0))
     best = optimise(replace(case, blocks=(Block(name="All", above=60_000, price=0.01),)))
-    assert best.plant.dispatch.engine_kw == pytest.approx(100)
+    assert flows(best.plant).engine_kw == pytest.approx(100)
     assert best.npv == pytest.approx(best.proof.solver_npv)
 
 
 def test_outages_ramps_and_starts():
     power = np.where(np.arange(24) < 12, 100, 0)
     ramped = optimise(day_case(power, 0, 0, buy=1.0, **fixed_engine(100.0, engine_ramp_per_hour=0.25)))
-    assert abs(np.diff(ramped.plant.dispatch.engine_kw[:24])).max() == pytest.approx(25)
+    assert abs(np.diff(flows(ramped.plant).engine_kw[:24])).max() == pytest.approx(25)
     values = fixed_engine(100.0, engine_min_load=0.5, engine_start_cost=10.0, export_allowed=False)
     started = optimise(day_case(power, 0, 0, buy=1.0, **values))
     assert started.plant.costs["om"][0] == pytest.approx(365 * (10 + 1200 * 0.015))
     case = replace(year_case(100, buy=1.0, **fixed_engine(100.0)), outages=(Outage(month=2, day=3, hours=48),))
-    assert np.flatnonzero(optimise(case).plant.dispatch.engine_kw == 0).tolist() == list(range(33 * 24, 35 * 24))
+    assert np.flatnonzero(flows(optimise(case).plant).engine_kw == 0).tolist() == list(range(33 * 24, 35 * 24))
 
 
 @pytest.mark.parametrize("seed", range(4))
@@ -120,7 +121,7 @@ def test_balances_close_and_the_solver_sees_the_cash_flow(seed):
     case = day_case(*random.uniform(50, 400, (3, 24)), buy=random.uniform(0.15, 0.3), **values)
     case = with_values(case, {"demand_charges[1].price_per_kw": 9.0, "tariffs[1].tax_rates": (0.1,)})
     best = optimise(replace(case, overhauls=(Overhaul(year=6, share=0.3),)))
-    d, site = best.plant.dispatch, best.timeline
+    d, site = flows(best.plant), best.timeline
     drawn = d.parasitic_kw + d.chiller_input_kw + d.heat_pump_input_kw + d.electric_boiler_input_kw
     assert d.import_kw + d.engine_kw - d.export_kw - drawn == pytest.approx(site.electricity_kw)
     made = d.engine_heat_kw + d.boiler_kw + d.heat_pump_kw + d.electric_boiler_kw

@@ -10,13 +10,13 @@ from small_cases import day_case, one_day_case, year_case
 
 from trigen_xl import example
 from trigen_xl.engine.appraise import appraise, optimise, run_reference
-from trigen_xl.model.equipment import Status
 from trigen_xl.model.names import with_values
 from trigen_xl.model.tariff import Band, Block, Days, DemandCharge
 from trigen_xl.solvers import routes, simplex
 from trigen_xl.solvers.starts import cheapest_counts
 from trigen_xl.solvers.task import Memory
 from trigen_xl.studies import grid
+from trigen_xl.technologies.technology import Status
 
 LINEAR = (
     {"demand_charges[1].price_per_kw": 12.0},
@@ -121,7 +121,7 @@ def test_a_plant_with_nothing_to_decide_costs_what_the_lp_says(monkeypatch):
     values = {"boiler_parasitic": 0.02, "chiller_om_per_kwh": 0.004, "coil_efficiency": 0.9, **LINEAR[1]}
     case = with_values(random_case(0), values)
     direct = run_reference(case)
-    monkeypatch.setattr("trigen_xl.engine.plans.forced_flows", lambda *_: None)
+    monkeypatch.setattr("trigen_xl.engine.plans.forced_dispatch", lambda *_: None)
     assert direct.first_year_cost == pytest.approx(run_reference(case).first_year_cost)
 
 

@@ -3,17 +3,17 @@
 from dataclasses import replace
 
 import pytest
-from small_cases import one_day_case
+from small_cases import flows, one_day_case
 
 from trigen_xl.engine import appraise as appraisals
 from trigen_xl.engine.appraise import appraise, optimise
 from trigen_xl.engine.rules import Rules
 from trigen_xl.engine.site import site_of
-from trigen_xl.model.equipment import Status
 from trigen_xl.model.names import with_values
 from trigen_xl.report.checks import checks_of
 from trigen_xl.studies import grid
-from trigen_xl.studies.rule_sizing import size_under_rule
+from trigen_xl.studies.strategies.rule_sizing import size_under_rule
+from trigen_xl.technologies.technology import Status
 
 ANNUITY = sum(1.08**-year for year in range(1, 16))
 # Of a kW of engine whose power and heat are all used, at the blank case's prices.
@@ -42,7 +42,7 @@ def test_free_equipment_is_as_large_as_it_is_used(store):
     free = {f"{key}_cost_per_size": 0.0 for key in ("engine", "absorption", "heat_store")}
     case = one_day_case(200, 20, [100, 150] * 12, buy=0.2, heat_store_status=store, **free)
     best = optimise(case)
-    run, sizes = best.plant.dispatch, best.plant.sizes
+    run, sizes = flows(best.plant), best.plant.sizes
     used = [run.engine_kw.max(), run.absorption_kw.max(), run.heat_store_kwh.max()]
     assert [sizes["engine"], sizes["absorption"], sizes["heat_store"]] == pytest.approx(used)
     assert appraise(case, {key: 2 * size for key, size in sizes.items()}).npv == pytest.approx(best.npv)

@@ -7,10 +7,10 @@ import pytest
 from small_cases import day_case
 
 from trigen_xl.engine.appraise import appraise, optimise
-from trigen_xl.model.equipment import Status
 from trigen_xl.model.finance import Overhaul, Terms
 from trigen_xl.report import risk as risk_report
 from trigen_xl.studies import risk
+from trigen_xl.technologies.technology import Status
 
 LOADS_KW = np.repeat([100.0, 200.0, 300.0, 400.0, 500.0, 600.0], 4)  # the best engine matches one of them
 TAXED = {"income_tax": 0.45, "other_investment": 9000.0, "fixed_om_per_year": 1500.0, "loan_share": 0.6}

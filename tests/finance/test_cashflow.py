@@ -6,8 +6,9 @@ import pytest
 from trigen_xl.engine.cashflow import CATEGORIES, built_units, cash_flow, depreciation_shares, present_values
 from trigen_xl.engine.returns import capital_recovery_factor, discounted_payback_years, irr_of, payback_years
 from trigen_xl.model.case import Case
-from trigen_xl.model.equipment import UNITS, UnitName
+from trigen_xl.model.equipment import UnitName
 from trigen_xl.model.finance import Finance, Overhaul, Terms
+from trigen_xl.model.released import UNITS
 from trigen_xl.model.tariff import Escalation
 
 

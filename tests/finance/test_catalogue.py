@@ -6,8 +6,9 @@ import pytest
 from trigen_xl.model.candidates import candidates
 from trigen_xl.model.case import Case
 from trigen_xl.model.catalogue import DEFAULT_CATALOGUE, Entry
-from trigen_xl.model.equipment import Currency, LoadPoint, Outage, PricePoint, Status, UnitName
+from trigen_xl.model.equipment import LoadPoint, Outage, PricePoint, UnitName
 from trigen_xl.model.names import with_values
+from trigen_xl.technologies.technology import Currency, Status
 
 ENGINE, MICRO = "Engine 500-1000 kW", "Microturbine 65-200 kW"
 SINGLE, DOUBLE = "Single-effect chiller 176-703 kW", "Double-effect chiller 176-703 kW"

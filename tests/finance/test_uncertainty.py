@@ -18,7 +18,6 @@ from trigen_xl.engine.indicators import indicators_of
 from trigen_xl.engine.site import site_of
 from trigen_xl.model.case import Case
 from trigen_xl.model.demand import Demand, DemandForm, MonthlyBill, TypicalDay, TypicalHour
-from trigen_xl.model.equipment import Absorption, Boiler, Engine, Status
 from trigen_xl.model.finance import Finance
 from trigen_xl.model.names import with_values
 from trigen_xl.model.studies import Search
@@ -27,6 +26,10 @@ from trigen_xl.model.uncertainty import Distribution, Risk, RiskInput, ScenarioC
 from trigen_xl.model.uncertainty import EstimationError as Error
 from trigen_xl.studies import risk, scenarios, sensitivity
 from trigen_xl.studies.estimation_errors import SHAPES, Scenario, realise
+from trigen_xl.technologies.absorption import Absorption
+from trigen_xl.technologies.boiler import Boiler
+from trigen_xl.technologies.engine import Engine
+from trigen_xl.technologies.technology import Status
 
 FLAT = Case(
     demand=Demand(form=DemandForm.TYPICAL_DAYS),

@@ -6,10 +6,10 @@ import pytest
 from trigen_xl.model.case import Case
 from trigen_xl.model.cba import CbaUnit
 from trigen_xl.model.demand import MonthlyBill
-from trigen_xl.model.equipment import Status
 from trigen_xl.model.names import single_inputs, with_values
 from trigen_xl.model.ranges import NUMERIC
 from trigen_xl.model.validate import problems_of
+from trigen_xl.technologies.technology import Status
 
 STUDIES = ("optimum", "bill", "grid", "cba", "strategies", "sensitivity", "scenarios", "risk")
 UNIT = CbaUnit(name="A", electric_kw=5, heat_kw=10, total_efficiency=0.9, cost=1000)

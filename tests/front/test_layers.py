@@ -12,7 +12,7 @@ from checkout import ROOT
 
 LAYERS = (
     {"solvers", "crash"},
-    {"model"},
+    {"model", "technologies"},
     {"engine", "shipped"},
     {"studies"},
     {"importers", "report"},

@@ -12,7 +12,7 @@ from small_cases import NO_HURRY
 
 import trigen_xl
 from benchmarks.cases import case_from_json
-from trigen_xl.model.equipment import Status
+from trigen_xl.technologies.technology import Status
 
 SCRIPT = ROOT / "benchmarks" / "solve_case.py"
 
@@ -25,6 +25,10 @@ SCRIPT = ROOT / "benchmarks" / "solve_case.py"
         ("hospital-store-demand-charge", 1e-4),
         ("flats-no-store-cheap-power", 1e-4),
         ("reopt-hospital", 1e-3),
+        ("office-pv-battery", 1e-4),
+        ("hotel-every-technology", 1e-4),
+        ("hospital-steam-biogas", 1e-4),
+        ("hotel-carbon-cap", 1e-4),
     ],
 )
 def test_hourly_cases_match_their_npv(name, tolerance, shared, tmp_path, cli):

@@ -4,11 +4,13 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from small_cases import day_case, one_day_case
+from small_cases import day_case, flows, one_day_case
 
 from trigen_xl.engine.appraise import optimise
-from trigen_xl.model.equipment import LoadPoint, PricePoint, Status, StoreMeasure
+from trigen_xl.model.equipment import LoadPoint, PricePoint
 from trigen_xl.model.validate import problems_of
+from trigen_xl.technologies.technology import Status
+from trigen_xl.technologies.thermal_store import StoreMeasure
 
 DAY = np.arange(24) < 12
 # Over its life, each kW of engine that runs all year saves 10 × 8,760 × (0.12 − 0.04 / 0.4) = 1,752.
@@ -40,7 +42,7 @@ def test_datasheet_points_give_the_fuel_and_heat_at_part_load():
         LoadPoint(load=1.0, efficiency=0.4, heat_efficiency=0.45),
     )
     case = one_day_case(75, 500, 0, engine_min_load=0.5, export_allowed=False, engine_exchanger_efficiency=0.9, **FIXED)
-    run = optimise(replace(case, load_points=points)).plant.dispatch
+    run = flows(optimise(replace(case, load_points=points)).plant)
     assert (run.engine_input_kw[0], run.engine_heat_kw[0]) == pytest.approx((75 / 0.35, 75 / 0.35 * 0.45), rel=1e-3)
 
 
@@ -53,14 +55,14 @@ def test_the_misprinted_chiller_curve_is_refused():
 def test_absorption_fed_by_the_engine_alone(engine_only, absorbed):
     values = {"absorption_status": Status.FIXED, "absorption_size": 200.0, "absorption_engine_only": engine_only}
     case = one_day_case(300, 0, 200, absorption_engine_heat_share=0.6, **values, **FIXED)
-    assert optimise(case).plant.dispatch.absorption_kw == pytest.approx(absorbed)
+    assert flows(optimise(case).plant).absorption_kw == pytest.approx(absorbed)
 
 
 def test_a_store_in_cubic_metres_holds_the_heat_of_its_water():
     values = {"heat_store_status": Status.FIXED, "heat_store_measure": StoreMeasure.M3, "heat_store_size": 10.0}
     values |= {"heat_store_warm_c": 90.0, "heat_store_cool_c": 60.0, "heat_store_loss_per_hour": 0.0}
     best = optimise(one_day_case(100, np.where(DAY, 0, 200), 0, **values, **FIXED))
-    assert best.plant.dispatch.boiler_kw[:24].sum() == pytest.approx(1200 - 10_000 * 4.187 * 30 / 3600, rel=1e-3)
+    assert flows(best.plant).boiler_kw[:24].sum() == pytest.approx(1200 - 10_000 * 4.187 * 30 / 3600, rel=1e-3)
     assert best.equipment_cost["heat_store"] == pytest.approx(10 * 20)
 
 

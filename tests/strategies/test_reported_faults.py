@@ -4,18 +4,18 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from small_cases import day_case, one_day_case
+from small_cases import day_case, flows, one_day_case
 
 import trigen_xl
 from trigen_xl.engine.appraise import optimise, run_reference
 from trigen_xl.engine.indicators import indicators_of
 from trigen_xl.model.case import Case
 from trigen_xl.model.demand import MonthlyBill
-from trigen_xl.model.equipment import Status
 from trigen_xl.model.finance import Overhaul
 from trigen_xl.model.names import with_values
 from trigen_xl.report.sections import sections_of
 from trigen_xl.report.summary import headline
+from trigen_xl.technologies.technology import Status
 
 # Each kW of engine that runs all year saves 8,760 × (0.12 − 0.04 / 0.4) = 175.2 a year, for 1,000.
 THIN = {"buy": 0.12, "engine_electric_efficiency": 0.4, "engine_om_per_kwh": 0.0, "engine_cost_per_size": 1000.0}
@@ -44,7 +44,7 @@ def test_very_dear_gas_is_said_in_words():
 
 def test_only_what_is_generated_is_exported_at_a_negative_price():
     values = {"engine_status": Status.FIXED, "engine_size": 1000.0, "gas_price": 0.01}
-    run = optimise(one_day_case(100, 0, 0, buy=-0.05, sell=0.08, **values)).plant.dispatch
+    run = flows(optimise(one_day_case(100, 0, 0, buy=-0.05, sell=0.08, **values)).plant)
     assert pytest.approx(np.tile([900, 0], (len(run.export_kw), 1))) == np.array([run.export_kw, run.import_kw]).T
 
 
@@ -63,4 +63,4 @@ def test_bills_split_by_the_base_load_are_what_todays_plant_draws():
     values |= {"heat_pump_status": Status.EXISTING, "chiller_parasitic": 0.05}
     today = run_reference(with_values(case, values))
     assert today.bill.import_kwh == pytest.approx(kwh)
-    assert today.dispatch.heat_pump_kw.any() and today.dispatch.chiller_kw.any()
+    assert flows(today).heat_pump_kw.any() and flows(today).chiller_kw.any()

@@ -4,15 +4,17 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from small_cases import day_case, one_day_case, year_case
+from small_cases import day_case, flows, one_day_case, year_case
 
 from trigen_xl.engine.appraise import appraise
 from trigen_xl.engine.rules import Rules
 from trigen_xl.engine.rules.cycles import ramped_below, store_levels
 from trigen_xl.engine.site import site_of
-from trigen_xl.model.equipment import UNITS, Outage, Status, Store
+from trigen_xl.model.equipment import Outage
 from trigen_xl.model.messages import ShortfallError
+from trigen_xl.model.released import UNITS
 from trigen_xl.model.studies import Rule
+from trigen_xl.technologies.technology import Status
 
 ELECTRIC, THERMAL, HYBRID = Rule
 HOUR = np.arange(24)
@@ -27,7 +29,8 @@ def sized(**sizes):
 
 
 def follow(rule, loads, sizes=None, share=None, **values):
-    case = day_case(*loads, **(ROUND | values))
+    present = {f"{key}_status": Status.FIXED for key in sizes or () if key not in ("boiler", "chiller")}
+    case = day_case(*loads, **(ROUND | present | values))
     return Rules(case, site_of(case)).run(sized(**(sizes or {})), rule, share)
 
 
@@ -45,7 +48,7 @@ def follow(rule, loads, sizes=None, share=None, **values):
 )
 def test_each_rule_by_hand(rule, loads, engine, grid, boiler, dump):
     run = follow(rule, loads, buy=0.2, sell=0.05)
-    d = run.dispatch
+    d = flows(run)
     found = np.array([d.engine_kw, d.import_kw - d.export_kw, d.boiler_kw, d.dump_kw]).T
     assert found == pytest.approx(np.tile([engine, grid, boiler, dump], (len(found), 1)))
     hourly = 0.04 * (engine / 0.4 + boiler / 0.8) + 0.015 * engine + grid * (0.2 if grid > 0 else 0.05)
@@ -54,68 +57,68 @@ def test_each_rule_by_hand(rule, loads, engine, grid, boiler, dump):
 
 def test_the_electric_share_of_cooling_splits_it_as_in_the_paper():
     loads, sizes, coil = (100, 40, 160), {"absorption": 200.0}, {"coil_efficiency": 0.8}
-    d = follow(THERMAL, loads, sizes, 0.25, **coil).dispatch
+    d = flows(follow(THERMAL, loads, sizes, 0.25, **coil))
     assert (d.chiller_kw[0], d.absorption_kw[0], d.engine_kw[0]) == pytest.approx((40, 120, (50 + 150) / 1.25))
-    d = follow(ELECTRIC, loads, sizes, 0.25, **coil).dispatch
+    d = flows(follow(ELECTRIC, loads, sizes, 0.25, **coil))
     assert (d.engine_kw[0], d.boiler_kw[0]) == pytest.approx((110, 200 - 137.5))
 
 
 def test_without_a_share_absorption_takes_the_spare_heat():
     # p (1 − 0.05) = 100 + (160 − a) / 4, with a = 0.8 (1.25 p − 50)
-    d = follow(ELECTRIC, (100, 50, 160), {"absorption": 200.0}, engine_parasitic=0.05).dispatch
+    d = flows(follow(ELECTRIC, (100, 50, 160), {"absorption": 200.0}, engine_parasitic=0.05))
     assert (d.engine_kw[0], d.absorption_kw[0], d.boiler_kw[0], d.import_kw[0]) == pytest.approx((125, 85, 0, 0))
 
 
 def test_a_chiller_on_the_exhaust_alone_limits_the_heat_followed():
     values = {"absorption_engine_only": True, "absorption_engine_heat_share": 0.4}
-    d = follow(THERMAL, (0, 60, 160), {"absorption": 200.0}, **values).dispatch
+    d = flows(follow(THERMAL, (0, 60, 160), {"absorption": 200.0}, **values))
     assert (d.engine_heat_kw[0], d.absorption_input_kw[0], d.dump_kw[0]) == pytest.approx((100, 40, 0))
 
 
 @pytest.mark.parametrize(("count", "load", "output", "running"), [(1, 150, 0, 0), (2, 150, 150, 1), (2, 250, 200, 1)])
 def test_minimum_load_and_identical_units(count, load, output, running):
-    d = follow(ELECTRIC, (load, 0, 0), {"engine": 400.0}, engine_count=count, engine_min_load=0.7).dispatch
+    d = flows(follow(ELECTRIC, (load, 0, 0), {"engine": 400.0}, engine_count=count, engine_min_load=0.7))
     assert (d.engine_kw[0], d.engines_on[0]) == pytest.approx((output, running))
 
 
 def test_part_load_curves_and_the_heat_exchanger():
     fuel = 30 / np.polyval(CURVES["engine_curve"], 0.6)
     heat = 0.95 * fuel * np.polyval(CURVES["engine_heat_curve"], 0.6)
-    d = follow(THERMAL, (0, heat, 0), {"engine": 50.0}, engine_exchanger_efficiency=0.95, **CURVES).dispatch
+    d = flows(follow(THERMAL, (0, heat, 0), {"engine": 50.0}, engine_exchanger_efficiency=0.95, **CURVES))
     assert (d.engine_kw[0], d.engine_input_kw[0]) == pytest.approx((30, fuel), rel=1e-4)
 
 
 def test_limits_overrule_the_rule():
-    assert follow(THERMAL, (100, 200, 0), export_limit_kw=25.0).dispatch.engine_kw == pytest.approx(125)
-    assert follow(THERMAL, (100, 200, 0), export_allowed=False).dispatch.engine_kw == pytest.approx(100)
-    assert follow(ELECTRIC, (100, 50, 0), dump_allowed=False).dispatch.engine_kw == pytest.approx(40)
-    assert follow(THERMAL, (100, 50, 0), import_limit_kw=30.0).dispatch.engine_kw == pytest.approx(70)
-    assert follow(ELECTRIC, (100, 200, 0), {"boiler": 50.0}).dispatch.engine_kw == pytest.approx(120)
+    assert flows(follow(THERMAL, (100, 200, 0), export_limit_kw=25.0)).engine_kw == pytest.approx(125)
+    assert flows(follow(THERMAL, (100, 200, 0), export_allowed=False)).engine_kw == pytest.approx(100)
+    assert flows(follow(ELECTRIC, (100, 50, 0), dump_allowed=False)).engine_kw == pytest.approx(40)
+    assert flows(follow(THERMAL, (100, 50, 0), import_limit_kw=30.0)).engine_kw == pytest.approx(70)
+    assert flows(follow(ELECTRIC, (100, 200, 0), {"boiler": 50.0})).engine_kw == pytest.approx(120)
     with pytest.raises(ShortfallError, match="heat demand by up to 75.0 kW, in 8,760 hours"):
         follow(ELECTRIC, (100, 250, 0), {"boiler": 50.0}, export_allowed=False)
 
 
 def test_the_source_that_is_cheaper_over_the_year_comes_first():
     for buy, pumped in ((0.12, 30), (0.18, 0)):  # the boiler's heat costs 0.05, the heat pump's a third of the price
-        d = follow(ELECTRIC, (0, 100, 0), {"engine": 0.0, "heat_pump": 30.0}, buy=buy).dispatch
+        d = flows(follow(ELECTRIC, (0, 100, 0), {"engine": 0.0, "heat_pump": 30.0}, buy=buy))
         assert (d.heat_pump_kw[0], d.boiler_kw[0]) == pytest.approx((pumped, 100 - pumped))
 
 
 def test_the_store_keeps_what_would_be_dumped():
     loads = (80, np.where(HOUR < 12, 50, 200), 0)
-    d = follow(ELECTRIC, loads, {"heat_store": 250.0}, heat_store_loss_per_hour=0.0).dispatch
+    d = flows(follow(ELECTRIC, loads, {"heat_store": 250.0}, heat_store_loss_per_hour=0.0))
     assert d.heat_store_kwh[:16] == pytest.approx([50, 100, 150, 200, *[250] * 8, 150, 50, 0, 0])
     assert (d.dump_kw[:24].sum(), d.boiler_kw[:24].sum()) == pytest.approx((600 - 250, 1200 - 250))
 
 
 def test_ramps_starts_and_maintenance():
     loads = (np.where((HOUR >= 6) & (HOUR < 14), 200, 0), 0, 0)
-    d = follow(ELECTRIC, loads, engine_ramp_per_hour=0.3).dispatch
+    d = flows(follow(ELECTRIC, loads, engine_ramp_per_hour=0.3))
     assert d.engine_kw[5:15] == pytest.approx([0, 60, 120, 180, 200, 200, 180, 120, 60, 0])
     run = follow(ELECTRIC, loads, engine_count=2, engine_start_cost=10.0)
     assert run.costs["om"][0] == pytest.approx(365 * (2 * 10 + 1600 * 0.015))
     case = replace(year_case(100), outages=(Outage(month=2, day=3, hours=48),))
-    output = Rules(case, site_of(case)).run(sized(), ELECTRIC).dispatch.engine_kw
+    output = flows(Rules(case, site_of(case)).run(sized(), ELECTRIC)).engine_kw
     assert np.flatnonzero(output == 0).tolist() == list(range(33 * 24, 35 * 24))
 
 
@@ -123,12 +126,12 @@ def test_ramps_starts_and_maintenance():
 def test_the_cycles_match_plain_loops(seed):
     random = np.random.default_rng(seed)
     offered, previous = random.normal(seed - 2, 20, 24), np.roll(HOUR, 1)
-    store = Store(loss_per_hour=0.02 * (seed % 2), max_rate_kw=25.0)
+    kept = 1 - 0.02 * (seed % 2)
     level, levels = 0.0, []
     for kw in np.tile(offered, 300):
-        level = min(max(level * (1 - store.loss_per_hour) + min(max(kw, -25), 25), 0), 120)
+        level = min(max(level * kept + min(max(kw, -25), 25), 0), 120)
         levels.append(level)
-    assert store_levels(store, 120.0, offered, np.ones(24), previous) == pytest.approx(levels[-24:])
+    assert store_levels(120.0, np.full(24, kept), offered.clip(-25, 25), previous) == pytest.approx(levels[-24:])
     apart = np.minimum((HOUR - HOUR[:, None]) % 24, (HOUR[:, None] - HOUR) % 24)
     assert ramped_below(offered, 3.0, previous) == pytest.approx((offered + 3 * apart).min(axis=1))
 
@@ -162,7 +165,7 @@ def test_balances_close_within_every_limit(seed):
     case, sizes, share = random_plant(seed)
     site, engine, connection = site_of(case), case.engine, case.connection
     for rule in Rule:
-        d, demand = Rules(case, site).run(sizes, rule, share).dispatch, site.timeline
+        d, demand = flows(Rules(case, site).run(sizes, rule, share)), site.timeline
         drawn = d.parasitic_kw + d.chiller_input_kw + d.heat_pump_input_kw
         assert d.import_kw + d.engine_kw - d.export_kw - drawn == pytest.approx(demand.electricity_kw)
         made = d.engine_heat_kw + d.boiler_kw + d.heat_pump_kw - d.absorption_input_kw - d.dump_kw - d.heat_store_kw

@@ -8,10 +8,10 @@ import pytest
 from small_cases import one_day_case
 
 from trigen_xl.engine.appraise import appraise, optimise
-from trigen_xl.model.equipment import Status
 from trigen_xl.model.names import with_values
 from trigen_xl.report.size_curve import headline
 from trigen_xl.studies import size_curve
+from trigen_xl.technologies.technology import Status
 
 PLAIN = {"buy": 0.12, "engine_electric_efficiency": 0.4, "engine_om_per_kwh": 0.0, "engine_cost_per_size": 1000.0}
 PLAIN |= {"discount_rate": 0.0, "years": 10}

@@ -5,20 +5,20 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from small_cases import day_case, one_day_case
+from small_cases import day_case, flows, one_day_case
 
 import trigen_xl
 from trigen_xl.engine.appraise import optimise, run_reference
 from trigen_xl.engine.rules import Rules
 from trigen_xl.engine.site import site_of
-from trigen_xl.model.equipment import Status
 from trigen_xl.model.messages import InputError
 from trigen_xl.model.names import with_values
 from trigen_xl.model.studies import Rule
 from trigen_xl.report.strategies import section
 from trigen_xl.studies import strategies
-from trigen_xl.studies.rule_sizing import cash_flow_of, size_under_rule
 from trigen_xl.studies.strategies.operator import Operator
+from trigen_xl.studies.strategies.rule_sizing import cash_flow_of, size_under_rule
+from trigen_xl.technologies.technology import Status
 
 # 1 kW of electricity takes 2.5 kW of fuel at 0.04, and gives 1.25 kW of heat; a kW of boiler heat takes 1.25.
 ROUND = {"engine_electric_efficiency": 0.4, "engine_heat_efficiency": 0.5, "boiler_efficiency": 0.8}
@@ -150,7 +150,7 @@ def test_the_seed_fixes_the_search_and_backups_follow_their_peak():
     one, again = (size_under_rule(Rules(case, site_of(case)), run_reference(case)).best for _ in range(2))
     assert (one.cash.npv, one.electric_share) == (again.cash.npv, again.electric_share)
     assert one.operation.sizes["engine"] in (100, 150)
-    assert one.operation.sizes["boiler"] == pytest.approx(one.operation.dispatch.boiler_kw.max())
+    assert one.operation.sizes["boiler"] == pytest.approx(flows(one.operation).boiler_kw.max())
 
 
 def test_where_no_engine_pays_a_modest_one_is_compared_and_the_rule_builds_nothing():

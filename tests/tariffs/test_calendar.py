@@ -14,8 +14,8 @@ from trigen_xl.importers.clock import clock_starts
 from trigen_xl.model.alignment import minutes_of
 from trigen_xl.model.case import Case
 from trigen_xl.model.demand import MonthlyBill, YearDemand
-from trigen_xl.model.equipment import UNITS, Status
 from trigen_xl.model.names import with_values
+from trigen_xl.model.released import UNITS
 from trigen_xl.model.series import Series
 from trigen_xl.model.tariff import (
     Band,
@@ -34,6 +34,7 @@ from trigen_xl.model.tariff import (
 from trigen_xl.model.validate import problems_of
 from trigen_xl.report.bills import headline
 from trigen_xl.studies import bill as bill_study
+from trigen_xl.technologies.technology import Status
 
 OTHER = Band(name="Other", days=Days.OTHER_TIMES, price_per_kwh=0.1)
 MONTH_DAYS = np.array([31, 28, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31])

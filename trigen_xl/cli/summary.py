@@ -8,10 +8,10 @@ from trigen_xl.cli.output import Output
 from trigen_xl.engine.cashflow import built_units
 from trigen_xl.engine.results import Appraisal
 from trigen_xl.model.declare import specs_of
-from trigen_xl.model.equipment import UNITS, UnitName
 from trigen_xl.model.studies import STRATEGY_NAMES, Run
 from trigen_xl.report.checks import failures, study_notes
 from trigen_xl.report.sections import findings_of
+from trigen_xl.report.summary import engine_share
 from trigen_xl.report.warnings import warnings_of
 from trigen_xl.studies.runner import Results
 
@@ -30,7 +30,7 @@ def show_results(output: Output, results: Results) -> None:
     output.table([*rows, ("Studies", ", ".join(times))])
     for failure in failures(results):
         output.say(failure, "bold red")
-    for finding in findings_of(results):
+    for finding in (*(engine_share(results.optimum) if results.optimum else ()), *findings_of(results)):
         output.say(finding)
     output.notes([*warnings_of(results), *study_notes(results)])
 
@@ -40,8 +40,9 @@ def _optimum(best: Appraisal) -> list[tuple[str, str]]:
     npv = ("NPV", f"{money} {round(best.npv):,}")
     if not best.builds:
         return [("Best plan", "Build nothing"), npv]
+    built = [best.case.units[key] for key in built_units(best.case, sizes)]
     return [
-        *((UnitName.of(unit).value, f"{sizes[unit]:,.1f} {UNITS[unit]}") for unit in built_units(best.case, sizes)),
+        *((unit.name, f"{sizes[unit.key]:,.1f} {unit.technology.size_unit}") for unit in built),
         ("Investment", f"{money} {cash.investment:,.0f}"),
         npv,
         ("IRR", cash.irr.words if cash.irr.value is None else f"{cash.irr.value:.1%}"),

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from trigen_xl.engine.rates import GasRates, Rates, Steps
+from trigen_xl.engine.rates import FuelRates, Rates, Steps
 from trigen_xl.engine.timeline import Timeline
 from trigen_xl.model.series import Flags, Floats
 from trigen_xl.model.tariff import BlockBasis, ExportScheme
@@ -39,7 +39,7 @@ class Bill:
 
 
 @dataclass(frozen=True, eq=False)
-class GasBill:
+class FuelBill:
     fuel_kwh: Floats  # on LHV
     billed_units: Floats
     energy: Floats
@@ -113,8 +113,10 @@ def electricity_bill(rates: Rates, import_kw: Floats, export_kw: Floats, engine_
     return Bill(import_kwh, export_kwh, peak_kw, energy, demand, standby, fixed, minimum, export, rates.tax_factor)
 
 
-def gas_bill(rates: GasRates, fuel_kw: Floats, connected: bool) -> GasBill:
+def fuel_bill(rates: FuelRates, fuel_kw: Floats, connected: bool) -> FuelBill:
     kwh = monthly_kwh(rates.timeline, fuel_kw)
     energy = np.stack([_stepped(kwh[..., month], rates.price[month], rates.steps[month]) for month in range(12)], -1)
+    if np.ndim(rates.spot_per_kwh):
+        energy += monthly_kwh(rates.timeline, fuel_kw * rates.spot_per_kwh)
     fixed = np.full_like(kwh, rates.fixed_per_month * connected)
-    return GasBill(kwh, kwh * rates.units_per_kwh, energy, fixed, kwh * rates.carbon_per_kwh, rates.tax_factor)
+    return FuelBill(kwh, kwh * rates.units_per_kwh, energy, fixed, kwh * rates.carbon_per_kwh, rates.tax_factor)

@@ -7,14 +7,14 @@ that `cash_flow` reports. Rows run from year 0 to the last year.
 from __future__ import annotations
 
 from collections.abc import Mapping
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, fields, replace
 from functools import cached_property
 
 import numpy as np
 
 from trigen_xl.engine.returns import Irr, capital_recovery_factor, discount_factors, irr_of, payback_years
 from trigen_xl.model.case import Case
-from trigen_xl.model.equipment import UNITS, Status
+from trigen_xl.model.equipment import UnitName
 from trigen_xl.model.finance import Finance, Overhaul, Terms
 from trigen_xl.model.series import Floats
 from trigen_xl.model.tariff import Escalation
@@ -117,6 +117,14 @@ class PresentValues:
     per_unit_built: Mapping[str, float]
     if_built: float  # negative where a lump grant or avoided investment outweighs the other lump sums
 
+    def of(self, costs: Mapping[str, Floats]) -> float:
+        """The present value of running costs, by category and project year at year-1 prices."""
+        return sum(float(self.cost[category] @ yearly) for category, yearly in costs.items())
+
+    def without_investment(self) -> PresentValues:
+        free = dict.fromkeys(self.per_size, 0.0)
+        return replace(self, per_equipment_cost=free, per_size=free, per_unit_built=free, if_built=0.0)
+
 
 def growth_factors(growth: float, years: int) -> Floats:
     """Prices relative to year 1; 0 in year 0, which has no running costs."""
@@ -151,7 +159,17 @@ def overhaul_years(overhaul: Overhaul, years: int) -> Floats:
 
 def built_units(case: Case, sizes: Mapping[str, float]) -> tuple[str, ...]:
     """The keys of the units that the project buys."""
-    return tuple(unit for unit in UNITS if sizes.get(unit, 0.0) > 0 and getattr(case, unit).status != Status.EXISTING)
+    return tuple(key for key, unit in case.units.items() if unit.is_bought and sizes.get(key, 0.0) > 0)
+
+
+def overhauls_of(case: Case) -> list[Overhaul]:
+    """The typed ones of the units in the study, and the replacements that their technologies call for."""
+    typed = [row for row in case.overhauls if row.unit.key in case.units]
+    return typed + [
+        Overhaul(unit=UnitName.of(key), year=year, share=share)
+        for key, unit in case.units.items()
+        for year, share in unit.technology.replacements(case.finance.years)
+    ]
 
 
 def cash_flow(
@@ -176,7 +194,7 @@ def cash_flow(
     saving = np.sum([reference[category] - plant[category] for category in CATEGORIES], axis=0)
     fixed_om = builds * finance.fixed_om_per_year * growth["om"]
     overhauls = np.zeros(years + 1)
-    for overhaul in case.overhauls:
+    for overhaul in overhauls_of(case):
         if (unit := overhaul.unit.key) in built:
             cost = overhaul.share * equipment_cost.get(unit, 0.0) + overhaul.cost_per_size * sizes[unit] + overhaul.cost
             overhauls += cost * overhaul_years(overhaul, years) * growth["om"]
@@ -226,9 +244,9 @@ def present_values(case: Case) -> PresentValues:
     per_outlay = 1 - finance.income_tax * float(shares * deflator @ discount)
     per_investment = (1 - finance.grant_share) * per_outlay - finance.tax_credit * float(deflator[1] * discount[1])
     salvage = finance.salvage * float((1 - finance.income_tax * shares.sum()) * discount[-1])
-    per_equipment_cost = dict.fromkeys(UNITS, per_investment - salvage)
-    per_size, per_unit_built = dict.fromkeys(UNITS, 0.0), dict.fromkeys(UNITS, 0.0)
-    for overhaul in case.overhauls:
+    per_equipment_cost = dict.fromkeys(case.units, per_investment - salvage)
+    per_size, per_unit_built = dict.fromkeys(case.units, 0.0), dict.fromkeys(case.units, 0.0)
+    for overhaul in overhauls_of(case):
         unit = overhaul.unit.key
         present = float(overhaul_years(overhaul, years)[1:] @ cost["om"])
         per_equipment_cost[unit] += overhaul.share * present

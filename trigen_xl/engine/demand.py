@@ -12,13 +12,12 @@ from trigen_xl.engine.calendar import Places, places_of, year_of_steps
 from trigen_xl.engine.timeline import Timeline
 from trigen_xl.model.case import Case
 from trigen_xl.model.checks.demand import billed_carriers
-from trigen_xl.model.curves import efficiency_at
 from trigen_xl.model.demand import CARRIERS, DayType, DemandForm
-from trigen_xl.model.equipment import Status
 from trigen_xl.model.messages import Findings, Note, say
 from trigen_xl.model.reference import reference_case
 from trigen_xl.model.schedule import SLOT_MINUTES, coverage, folded, metered_tariff, rows_of, tariff_named
 from trigen_xl.model.series import Floats
+from trigen_xl.technologies.flows import COOLING, ELECTRICITY, HEAT_BUSES
 
 
 def timeline_of(case: Case) -> Timeline:
@@ -98,24 +97,26 @@ def _split(case: Case, totals: dict[str, Floats], notes: list[Note]) -> None:
     days = np.array([calendar.monthrange(case.demand.year, month)[1] for month in range(1, 13)])
     base, cooling = np.isin(months, case.demand.base_months), np.isin(months, case.demand.cooling_months)
     excess = (totals["electricity"] - days * totals["electricity"][base].sum() / days[base].sum()).clip(0) * ~base
-    for name, when, keys, delivered in (
-        ("cooling", cooling, ["chiller"], 1.0),
-        ("heat", ~cooling, ["heat_pump", "electric_boiler"], case.connection.coil_efficiency),
+    for name, when, buses, delivered in (
+        ("cooling", cooling, (COOLING,), 1.0),
+        ("heat", ~cooling, HEAT_BUSES, case.connection.coil_efficiency),
     ):
         kwh, words = float(excess @ when), say(name)
-        key = next((key for key in keys if getattr(today, key).status is Status.EXISTING), None)
-        if key is None:
+        suppliers = [unit for unit in today.units.values() if unit.product in buses]
+        electric = [unit for unit in suppliers if unit.inputs == (ELECTRICITY,)]
+        if not electric:
             template = "{kwh:,.0f} kWh above the base load stays electricity: no existing electric unit makes {name}."
             notes += [say(template, kwh=kwh, name=words)] if kwh >= 1 else []
             continue
         notes.append(say("{kwh:,.0f} kWh of billed electricity is taken to serve {name}.", kwh=kwh, name=words))
         if kwh >= 1 and totals[name].any():
             notes.append(say("This comes on top of the {name} typed in the bills: do not count it twice.", name=words))
-        if kwh >= 1 and name == "heat" and today.boiler.status is Status.EXISTING:
+        if kwh >= 1 and any(unit.fuels for unit in suppliers):
             notes.append(
                 say("Today's gas boiler takes this heat over where it is cheaper. Make it Absent if it cannot.")
             )
-        drawn = 1 / efficiency_at(today, key, np.ones(1)) + getattr(today, key).parasitic
+        best = max(electric, key=lambda unit: unit.technology.rated_efficiency(unit))
+        drawn = 1 / best.technology.rated_efficiency(best) + best.technology.parasitic
         totals[name] += excess * when / drawn * delivered
         totals["electricity"] -= excess * when
 

@@ -3,44 +3,219 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
+from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
 
-from trigen_xl.engine.cashflow import PresentValues
-from trigen_xl.engine.charges import Supply
-from trigen_xl.engine.indicators import HIGH_EFFICIENCY_PES, LARGE_ENGINE_KW
-from trigen_xl.engine.operation import Plan, cost_per_start, om_per_kwh, om_per_size, operation_of
+from trigen_xl.engine.charges import Charges
+from trigen_xl.engine.indicators import HIGH_EFFICIENCY_PES
+from trigen_xl.engine.operation import Plan, cost_per_start, om_per_kwh, operation_of
 from trigen_xl.engine.options import Options
-from trigen_xl.engine.plant import MACHINES, Plant
+from trigen_xl.engine.periods import Periods, Weights
+from trigen_xl.engine.plant import Plant
 from trigen_xl.engine.results import Sizes
 from trigen_xl.engine.site import Site
 from trigen_xl.engine.timeline import Timeline
 from trigen_xl.model.case import Case
-from trigen_xl.model.demand import DemandForm
-from trigen_xl.model.equipment import UNITS
-from trigen_xl.model.messages import Note, Problem, ShortfallError, say
-from trigen_xl.model.series import Floats
+from trigen_xl.model.messages import Note, Problem, ShortfallError, say, within_sentence
+from trigen_xl.model.series import Flags, Floats, Ints
 from trigen_xl.solvers.coupled import Coupled
 from trigen_xl.solvers.programme import Programme, Solution, Starts
+from trigen_xl.technologies.flows import COOLING, DUMP, ELECTRICITY, Role
+from trigen_xl.technologies.network import Terms, scaled
 
-Weights = Mapping[str, Floats]  # by cost category: what 1 at year-1 prices counts in each dispatched year
 _UNMET_KW = 1e-4
+_LEAST_SIZE = 1e-3  # kW or kWh; a smaller size is the solver's rounding
+# Forbidding prices, as multiples of the dearest kWh over the project's life.
+_PER_UNMET_KW, _PER_UNMET_KWH = 1e6, 1e3  # above what any kW of plant, tariff and fuel could cost
+_PER_EXCESS_KG = 1e3  # of CO₂: some thousand times what any cut costs
+CO2_SLACK = 1e-5  # of today's CO₂, by which a required cut may be missed
 
 
-def dispatches_each_year(case: Case, timeline: Timeline) -> bool:
-    """Whether each year runs at its own prices, so that the discount rate cannot change the dispatch."""
-    return timeline.form is DemandForm.MONTHLY_BANDS or case.search.redispatch_years or prices_grow_alike(case)
+@dataclass(frozen=True, eq=False)
+class Restrictions:
+    """What a plan must keep to, besides the plant's own limits."""
+
+    today_co2_kg: Floats | None = None  # in each project year; a required cut is measured against it
+    # Where the EU test is required: the engines stay below 1 MW together, and need only save something.
+    small_engines: bool = False
+    charging: Mapping[str, Flags] = field(default_factory=dict)  # as in `Plant`
+    choose_direction: bool = False  # each two-way store decides in each step, exactly, which way to run
 
 
-def prices_grow_alike(case: Case) -> bool:
-    return len(set(vars(case.escalation).values())) == 1
+@dataclass(eq=False)
+class Formulation:
+    """The running cost of a plant whose sizes are columns. The investment is added by whoever sizes it."""
 
+    case: Case
+    site: Site
+    options: Options
+    periods: Periods
+    weights: Weights
+    restrictions: Restrictions = field(default_factory=Restrictions)
+    is_reference: bool = False
+    # What a kWh at each port adds to the objective, for an aim other than money, as a share of the dearest kWh.
+    primary_prices: tuple[float, float, float] | None = None  # of fuel, of import, and the credit for export
 
-def weights_of(case: Case, timeline: Timeline, values: PresentValues) -> Weights:
-    if dispatches_each_year(case, timeline) and not prices_grow_alike(case):
-        return values.cost
-    return {name: yearly.sum(keepdims=True) for name, yearly in values.cost.items()}
+    def __post_init__(self) -> None:
+        case, self.timeline = self.case, self.site.timeline
+        may_build = any(unit.is_bought and self.options[key].largest > 0 for key, unit in case.units.items())
+        self.supply = self.site.supply(may_build)
+        heaviest = 1.0 if self.primary_prices else max(float(yearly.sum()) for yearly in self.weights.values()) or 1.0
+        money = self.supply.price_scale * heaviest
+        self.programme = programme = Programme((len(self.periods), len(self.timeline)), money)
+        self.plant = Plant(programme, case, self.timeline, self.options, self.periods, self.restrictions.charging)
+        self.gas_connection_cost = Charges(self.supply, self.plant, self.weights).add()
+        self._charge_om()
+        if self.primary_prices:
+            self._charge_primary_energy(*self.primary_prices)
+        if case.yardsticks.require_high_efficiency and self.plant.engines:
+            self._require_high_efficiency()
+        self._excess_co2_kg = self._require_co2_cut()
+        for columns in self.plant.network.two_way.values() if self.restrictions.choose_direction else ():
+            programme.choose([[one] for one in columns], [0.0, 1.0])
+        unmet_price = money * (_PER_UNMET_KW + _PER_UNMET_KWH * self.timeline.hours)
+        programme.charge([(unmet, 1.0) for unmet in self.plant.unmet.values()], unmet_price)
+
+    def _charge_om(self) -> None:
+        programme, network, timeline = self.programme, self.plant.network, self.timeline
+        weight = self.weights["om"][:, None]
+        for port, price in om_per_kwh(self.case).items():
+            programme.charge(network.flows[port], price * weight * timeline.hours)
+        for key, unit in self.case.units.items():
+            if unit.om_per_size:
+                programme.charge([(network.size(key), unit.om_per_size)], weight.sum())
+        for key, price in cost_per_start(self.case).items():
+            if key in network.switched and timeline.previous is not None:
+                programme.charge_starts(
+                    Starts(*network.switched[key], price * timeline.weight * weight, timeline.previous)
+                )
+
+    def _charge_primary_energy(self, fuel: float, imported: float, exported: float) -> None:
+        plant = self.plant
+        burnt = [term for bus in self.supply.fuels for term in plant.burnt(bus)]
+        terms = [*scaled(burnt, fuel), (plant.imported, imported), (plant.exported, -exported)]
+        self.programme.charge(terms, self.programme.unit * self.timeline.hours)
+
+    def _yearly_sum(self, terms_kw: Terms, period: int) -> Terms:
+        """The terms of one period's kWh."""
+        shape, hours = self.plant.shape, self.timeline.hours
+        return [(columns[period], np.broadcast_to(factor, shape)[period] * hours) for columns, factor in terms_kw]
+
+    def _require_high_efficiency(self) -> None:
+        """The EU test on the engines together, in each period, with E electricity, Q useful heat and F fuel:
+
+        E + Q ≥ threshold × F
+        E / reference efficiency + Q / reference efficiency ≥ F / (1 − the saving required)
+        """
+        plant, yardsticks, network = self.plant, self.case.yardsticks, self.plant.network
+        power = network.total(Role.OUTPUT, plant.engines, (ELECTRICITY,))
+        useful_heat = [*plant.engine_heat(), *scaled(network.flows[DUMP], -1.0)]
+        fuel = network.total(Role.INPUT, plant.engines)
+        saving = 0.0 if self.restrictions.small_engines else HIGH_EFFICIENCY_PES
+        margin = 1e-6  # so that a plant at the limit passes despite rounding
+        for per_power, per_heat, per_fuel in (
+            (1.0, 1.0, yardsticks.eu_threshold),
+            (1 / yardsticks.eu_electric_efficiency, 1 / yardsticks.eu_heat_efficiency, 1 / (1 - saving)),
+        ):
+            surplus = [*scaled(power, per_power), *scaled(useful_heat, per_heat), *scaled(fuel, -per_fuel - margin)]
+            for period in range(len(self.periods)):
+                self.programme.total(self._yearly_sum(surplus, period), low=0.0)
+
+    def _require_co2_cut(self) -> Ints | None:
+        """In each period: fuels' CO₂ + the grid's ≤ (1 − cut) × today's + an excess, whose columns are returned."""
+        case, plant, cut = self.case, self.plant, self.case.carbon.required_cut
+        if cut is None or self.restrictions.today_co2_kg is None:
+            return None
+        grid_kg_per_kwh = self.site.grid_co2_kg_per_kwh * self.periods.grown(-case.carbon.grid_decline)
+        emitted: Terms = [(plant.imported, grid_kg_per_kwh)]
+        if case.yardsticks.export_credit:
+            emitted.append((plant.exported, -grid_kg_per_kwh))
+        for fuel, rates in self.supply.fuels.items():
+            emitted += scaled(plant.burnt(fuel), rates.co2_kg_per_kwh)
+        excess_kg = self.programme.columns(len(self.periods))
+        self.programme.charge([(excess_kg, _PER_EXCESS_KG * self.programme.unit)])
+        for period, today_kg in enumerate(self._today_co2_kg):
+            terms = [*self._yearly_sum(emitted, period), (excess_kg[period], -1.0)]
+            self.programme.total(terms, high=today_kg - cut * abs(today_kg))
+        return excess_kg
+
+    @property
+    def _today_co2_kg(self) -> Floats:
+        """In each period."""
+        yearly_kg = self.restrictions.today_co2_kg
+        assert yearly_kg is not None
+        return np.interp(self.periods.ages_years, np.arange(len(yearly_kg)), yearly_kg)
+
+    def sizes(self, solution: Solution) -> Sizes:
+        sizes = Sizes({key: option.largest for key, option in self.options.items()})
+        for key, column in self.plant.network.sizes.items():
+            size, listed = float(solution.values[column]), self.options[key].listed
+            sizes[key] = min(listed, key=lambda one: abs(one - size)) if listed else size * (size > _LEAST_SIZE)
+        return sizes
+
+    def shortfalls(self, solution: Solution) -> list[Problem]:
+        """The demand that a solution leaves unmet, or else the CO₂ cut that it misses."""
+        whose = say("Today's plant") if self.is_reference else say("The plant")
+        inputs = {ELECTRICITY: "import_limit_kw", COOLING: "chiller_size"}
+        problems = []
+        for bus, unmet in self.plant.unmet.items():
+            kw = solution.values[unmet]
+            period, step = np.unravel_index(np.argmax(kw), kw.shape)
+            if kw.max() > _UNMET_KW:
+                when = _place_in_time(self.timeline, int(step))
+                if self.case.demand.grows:
+                    when = say("{when}, in year {year}", when=when, year=round(self.periods.ages_years[period]) + 1)
+                words = "{plant} cannot meet the {carrier} demand: {kw:,.6g} kW short {when}."
+                problems.append(
+                    Problem(
+                        say(words, plant=whose, carrier=within_sentence(bus.name), kw=float(kw.max()), when=when),
+                        "Allow a larger or another unit or a lower minimum load, or check the demand at that time.",
+                        inputs.get(bus, "boiler_size"),
+                    )
+                )
+        return problems or self._missed_cut(solution)
+
+    def _missed_cut(self, solution: Solution) -> list[Problem]:
+        if self._excess_co2_kg is None:
+            return []
+        cut = self.case.carbon.required_cut or 0.0
+        missed = solution.values[self._excess_co2_kg] / np.maximum(abs(self._today_co2_kg), 1.0)
+        if missed.max() <= CO2_SLACK:
+            return []
+        message = say(
+            "The plant cannot cut the CO₂ by {cut:.1%}: in year {year} it reaches {most:.1%} at most.",
+            cut=cut,
+            year=round(self.periods.ages_years[missed.argmax()]) + 1,
+            most=cut - float(missed.max()),
+        )
+        remedy = "Ask for less, or allow PV, a heat pump or a fuel with less CO₂."
+        return [Problem(message, remedy, "carbon_required_cut")]
+
+    @cached_property
+    def _relaxation(self) -> Coupled:
+        return Coupled(self.programme, np.array(list(self.plant.network.sizes.values()), np.intp))
+
+    def relaxed(self, sizes: Mapping[str, float]) -> Solution:
+        """These sizes, free of on/off limits, warm-started from the last call."""
+        return self._relaxation.solution(np.array([sizes[key] for key in self.plant.network.sizes]))
+
+    def check_largest(self) -> None:
+        """Raise `ShortfallError` where even the largest sizes fall short."""
+        if self.plant.unmet or self._excess_co2_kg is not None:
+            self._refuse_shortfall(self.relaxed({key: option.largest for key, option in self.options.items()}))
+
+    def _refuse_shortfall(self, solution: Solution) -> None:
+        if problems := self.shortfalls(solution):
+            raise ShortfallError(problems)
+
+    def plan(self, solution: Solution) -> Plan:
+        self._refuse_shortfall(solution)
+        sizes, money = self.sizes(solution), self.programme.unit
+        dispatch = self.plant.read(solution, sizes)
+        operation = operation_of(self.case, self.site, sizes, dispatch, self.periods)
+        return Plan(operation, dispatch, money * solution.cost, money * solution.bound, solution.timed_out)
 
 
 def _place_in_time(timeline: Timeline, step: int) -> Note:
@@ -52,104 +227,3 @@ def _place_in_time(timeline: Timeline, step: int) -> Note:
     return say(
         "in month {month}, {name} at {time}", month=month, name=name, time=f"{timeline.minute[step] // 60:02}:00"
     )
-
-
-class Formulation:
-    """The running cost of a plant whose sizes are columns. The investment is added by whoever sizes it."""
-
-    def __init__(
-        self,
-        case: Case,
-        site: Site,
-        options: Options,
-        weights: Weights,
-        reference: bool = False,
-        worth: float | None = None,
-    ) -> None:
-        """`worth` is the weight of the largest aim, where that is not the money in `weights`."""
-        self.case, self.timeline, self.options, self.reference = case, site.timeline, options, reference
-        self.supply, self.weights = Supply.of(site, reference), weights
-        unit = self.supply.price_scale * (worth or max(float(yearly.sum()) for yearly in weights.values()) or 1.0)
-        self.programme = programme = Programme((len(weights["om"]), len(self.timeline)), unit)
-        self.plant = plant = Plant(programme, case, self.timeline, options)
-        self.gas_cost = self.supply.charge(plant, weights)
-        om, hours = weights["om"][:, None], self.timeline.hours
-        for key in MACHINES:
-            if price := om_per_kwh(case, key):
-                programme.charge(plant.flows[f"{key}_kw"], price * om * hours)
-        for key in UNITS:
-            if getattr(case, key).fixed_om_per_size:
-                programme.charge([(plant.size(key), om_per_size(case, key))], om.sum())
-        if case.engine.start_cost and "engine" in plant.switched and self.timeline.previous is not None:
-            prices = cost_per_start(case) * self.timeline.weight * om
-            programme.charge_starts(Starts(*plant.switched["engine"], prices, self.timeline.previous))
-        if case.yardsticks.require_high_efficiency and options["engine"].largest > 0:
-            self._require_high_efficiency()
-        # A kW left unmet costs more than any kW of plant, tariff and fuel could.
-        programme.charge([(unmet, 1.0) for unmet in plant.unmet.values()], unit * (1e6 + 1e3 * hours))
-
-    def _require_high_efficiency(self) -> None:
-        """Overall efficiency above the threshold, and a primary energy saving of 10 % (0 below 1 MW)."""
-        plant, yardsticks, hours = self.plant, self.case.yardsticks, self.timeline.hours
-        option = self.options["engine"]
-        smallest_kw = option.least_built
-        saving = HIGH_EFFICIENCY_PES if smallest_kw >= LARGE_ENGINE_KW else 0.0
-        for power, heat, fuel in (
-            (1.0, 1.0, yardsticks.eu_threshold),
-            (1 / yardsticks.eu_electric_efficiency, 1 / yardsticks.eu_heat_efficiency, 1 / (1 - saving)),
-        ):
-            shares = {"engine_kw": power, "engine_heat_kw": heat, "dump_kw": -heat, "engine_input_kw": -fuel - 1e-6}
-            terms = [term for name, share in shares.items() for term in plant.scaled(name, share * hours)]
-            for period in range(plant.shape[0]):
-                self.programme.total([(columns[period], factor) for columns, factor in terms], low=0.0)
-
-    def sizes(self, solution: Solution) -> dict[str, float]:
-        sizes = {key: self.options[key].largest for key in UNITS}
-        for key, column in self.plant.sizes.items():
-            size, listed = float(solution.values[column]), self.options[key].listed
-            sizes[key] = min(listed, key=lambda one: abs(one - size)) if listed else size * (size > 1e-3)
-        return sizes
-
-    def shortfalls(self, solution: Solution) -> list[Problem]:
-        whose = say("Today's plant") if self.reference else say("The plant")
-        names = {"electricity": "import_limit_kw", "heat": "boiler_size", "cooling": "chiller_size"}
-        worst = {carrier: solution.values[unmet].max(axis=0) for carrier, unmet in self.plant.unmet.items()}
-        return [
-            Problem(
-                say(
-                    "{plant} cannot meet the {carrier} demand: {kw:,.6g} kW short {when}.",
-                    plant=whose,
-                    carrier=say(carrier),
-                    kw=float(kw.max()),
-                    when=_place_in_time(self.timeline, int(np.argmax(kw))),
-                ),
-                "Allow a larger or another unit or a lower minimum load, or check the demand at that time.",
-                names[carrier],
-            )
-            for carrier, kw in worst.items()
-            if kw.max() > _UNMET_KW
-        ]
-
-    @cached_property
-    def _relaxation(self) -> Coupled:
-        return Coupled(self.programme, np.array(list(self.plant.sizes.values()), np.intp))
-
-    def relaxed(self, sizes: Sizes) -> Solution:
-        """These sizes, free of on/off limits, warm-started from the last call."""
-        return self._relaxation.solution(np.array([sizes[key] for key in self.plant.sizes]))
-
-    def check_largest(self) -> None:
-        """Raise `ShortfallError` where even the largest sizes fall short."""
-        if self.plant.unmet:
-            self._refuse_shortfall(self.relaxed({key: option.largest for key, option in self.options.items()}))
-
-    def _refuse_shortfall(self, solution: Solution) -> None:
-        if problems := self.shortfalls(solution):
-            raise ShortfallError(problems)
-
-    def plan(self, solution: Solution) -> Plan:
-        self._refuse_shortfall(solution)
-        sizes, unit = self.sizes(solution), self.programme.unit
-        flows = self.plant.read(solution, sizes["engine"])
-        operation = operation_of(self.case, self.timeline, self.supply, sizes, flows)
-        return Plan(operation, flows, unit * solution.cost, unit * solution.bound, solution.timed_out)

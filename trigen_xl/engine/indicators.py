@@ -9,15 +9,20 @@ Equipment and Systems 5(4), 2017; and the thesis behind Givisiez et al., doi:10.
 from __future__ import annotations
 
 import math
+from collections.abc import Mapping
 from dataclasses import dataclass
 
 import numpy as np
 
+from trigen_xl.engine.cashflow import CashFlow
 from trigen_xl.engine.results import Appraisal, Operation
 from trigen_xl.engine.returns import Flows, discount_factors
 from trigen_xl.engine.timeline import Timeline
+from trigen_xl.model.case import Case
 from trigen_xl.model.finance import Yardsticks
 from trigen_xl.model.messages import Note, say
+from trigen_xl.technologies.flows import COOLING, DUMP, ELECTRICITY, FUEL_BUSES, HEAT_BUSES, Bus, Dispatch, Role
+from trigen_xl.technologies.storage import Storage
 
 HIGH_EFFICIENCY_PES = 0.10
 LARGE_ENGINE_KW = 1000.0  # below this, any saving passes the EU test
@@ -72,6 +77,14 @@ class EuSplit:
     high_efficiency: bool  # of the CHP part
     verdict: Note
 
+    @property
+    def electricity_kwh(self) -> float:
+        return self.chp_electricity_kwh + self.non_chp_electricity_kwh
+
+    @property
+    def fuel_kwh(self) -> float:
+        return self.chp_fuel_kwh + self.non_chp_fuel_kwh
+
 
 def eu_split(
     fuel_kwh: float, electricity_kwh: float, useful_heat_kwh: float, size_kw: float, yardsticks: Yardsticks = _DEFAULT
@@ -114,15 +127,49 @@ def eu_split(
     )
 
 
-def primary_energy_ratio(produced_kwh: float, fuel_kwh: float) -> float:
-    """(Electricity + heat made − heat into the chiller + cold) per kWh of fuel (the thesis, equation 17)."""
-    return _ratio(produced_kwh, fuel_kwh)
+def primary_energy_ratio(useful_kwh: float, fuel_kwh: float) -> float:
+    """(Electricity + heat made − heat into the absorption chiller + its cold) / fuel (the thesis, equation 17)."""
+    return _ratio(useful_kwh, fuel_kwh)
+
+
+def plant_primary_energy_ratio(case: Case, operation: Operation) -> float:
+    """Of year 1. Only what the fuel made counts, and no heat that is dumped.
+
+    Where other units make heat too, the absorption chiller counts with the fuel's share of all heat, unless the engines
+    alone feed it.
+    """
+
+    def kwh(role: Role, keys: list[str], buses: tuple[Bus, ...]) -> float:
+        ports = (port for port in operation.kwh if port.role is role and port.unit in keys and port.bus in buses)
+        return sum(float(operation.kwh[port][0]) for port in ports)
+
+    burners = [key for key, unit in case.units.items() if unit.fuels]
+    absorbers = [key for key, unit in case.units.items() if set(unit.inputs) & set(HEAT_BUSES)]
+    makers = [key for key, unit in case.units.items() if not isinstance(unit.technology, Storage)]
+    dumped_kwh = kwh(DUMP.role, [DUMP.unit], HEAT_BUSES)
+    fuel_heat_kwh, all_heat_kwh = (kwh(Role.OUTPUT, keys, HEAT_BUSES) - dumped_kwh for keys in (burners, makers))
+    fuel_share = 1.0 if case.absorption.engine_only or all_heat_kwh <= 0 else fuel_heat_kwh / all_heat_kwh
+    chilling_kwh = kwh(Role.OUTPUT, absorbers, (COOLING,)) - kwh(Role.INPUT, absorbers, HEAT_BUSES)
+    useful_kwh = kwh(Role.OUTPUT, burners, (ELECTRICITY, COOLING)) + fuel_heat_kwh + fuel_share * chilling_kwh
+    return primary_energy_ratio(useful_kwh, kwh(Role.INPUT, burners, FUEL_BUSES))
 
 
 def lcoe(investment: float, yearly_costs: Flows, yearly_kwh: Flows, rate: float) -> float:
-    """Levelised cost per kWh produced; the rows start in year 1 (the thesis, equation 15)."""
+    """Levelised cost per kWh; the rows start in year 1 (the thesis, equation 15)."""
     discount = discount_factors(rate, len(yearly_costs))[1:]
     return _ratio(investment + float(np.dot(yearly_costs, discount)), float(np.dot(yearly_kwh, discount)))
+
+
+def site_lcoe(case: Case, timeline: Timeline, cash: CashFlow) -> float:
+    """All that the site spends on energy, the grid's included, per kWh of its electricity, heat and cooling demand."""
+    demand, ages = case.demand, np.arange(case.finance.years)
+    served_kwh = (
+        timeline.electricity_kw @ timeline.hours * (1 + demand.electricity_growth) ** ages
+        + timeline.heat_kw @ timeline.hours * (1 + demand.heat_growth) ** ages
+        + timeline.cooling_kw @ timeline.hours * (1 + demand.cooling_growth) ** ages
+    )
+    running_costs = sum(cash.plant_costs.values(), cash.fixed_om + cash.overhauls)
+    return lcoe(cash.investment, running_costs[1:], served_kwh, case.finance.discount_rate)
 
 
 def spark_spread(electricity_price_per_kwh: float, fuel_price_per_kwh: float, electric_efficiency: float) -> float:
@@ -139,14 +186,24 @@ def primary_energy_kwh(
     operation: Operation, timeline: Timeline, yardsticks: Yardsticks, export_credit: bool | None = None
 ) -> float:
     """Year 1's fuel plus the primary energy behind its grid electricity. By default the yardsticks decide on export."""
-    fuel_kwh, grid_kwh = _bought_kwh(operation, timeline, yardsticks, export_credit)
-    return fuel_kwh + yardsticks.grid_primary_factor * grid_kwh
+    credit = yardsticks.export_credit if export_credit is None else export_credit
+    dispatch = operation.dispatch
+    primary_kw = dispatch.fuel_kw + yardsticks.grid_primary_factor * (dispatch.import_kw - credit * dispatch.export_kw)
+    return float(primary_kw @ timeline.hours)
 
 
-def co2_kg(operation: Operation, timeline: Timeline, yardsticks: Yardsticks) -> float:
-    """Year 1's emissions from the fuel burnt and the grid electricity."""
-    fuel_kwh, grid_kwh = _bought_kwh(operation, timeline, yardsticks, None)
-    return yardsticks.gas_co2_kg_per_kwh * fuel_kwh + yardsticks.grid_co2_kg_per_kwh * grid_kwh
+def engines_eu_split(case: Case, timeline: Timeline, sizes: Mapping[str, float], year: Dispatch) -> EuSplit | None:
+    """Of all engines together; None where none runs. Useful heat is what they recover, less what is dumped."""
+    electricity_kwh = float(year.total_kw(Role.OUTPUT, case.engines, (ELECTRICITY,)) @ timeline.hours)
+    if electricity_kwh <= 1e-6:
+        return None
+    fuel_kwh = float(year.total_kw(Role.INPUT, case.engines) @ timeline.hours)
+    size_kw = sum(sizes[key] for key in case.engines)
+    return eu_split(fuel_kwh, electricity_kwh, _useful_heat_kwh(case, timeline, year), size_kw, case.yardsticks)
+
+
+def _useful_heat_kwh(case: Case, timeline: Timeline, year: Dispatch) -> float:
+    return float(np.maximum(year.total_kw(Role.OUTPUT, case.engines, HEAT_BUSES) - year.dump_kw, 0.0) @ timeline.hours)
 
 
 def site_pes(appraisal: Appraisal, export_credit: bool | None = None) -> float:
@@ -172,8 +229,8 @@ class Indicators:
     reference_co2_kg: float
     grid_dependence: float
     primary_energy_ratio: float
-    lcoe_per_kwh: float  # before income tax and grants; the costs include what is still bought from the grid
-    useful_heat_kwh: float  # the engine's, less what is dumped
+    lcoe_per_kwh: float  # of the whole site, before income tax and grants
+    useful_heat_kwh: float  # the engines', less what is dumped
     eu: EuSplit | None  # None where no engine runs
 
     @property
@@ -189,40 +246,32 @@ def indicators_of(appraisal: Appraisal) -> Indicators:
     case, timeline, cash = appraisal.case, appraisal.timeline, appraisal.cash
     plant, reference, yardsticks = appraisal.plant, appraisal.reference, case.yardsticks
     dispatch, hours = plant.dispatch, timeline.hours
-    fuel_kwh, engine_fuel_kwh = float(dispatch.fuel_kw @ hours), float(dispatch.engine_input_kw @ hours)
-    engine_kwh, reference_import_kwh = float(dispatch.engine_kw @ hours), float(reference.dispatch.import_kw @ hours)
-    useful_heat_kwh = float(np.maximum(dispatch.engine_heat_kw - dispatch.dump_kw, 0.0) @ hours)
-    runs = engine_kwh > 1e-6
-    size_kw = plant.sizes["engine"] if math.isfinite(plant.sizes["engine"]) else float(dispatch.engine_kw.max())
-    running_costs = np.sum(list(cash.plant_costs.values()), axis=0) + cash.fixed_om + cash.overhauls
+    reference_import_kwh = float(reference.dispatch.import_kw @ hours)
+    eu = engines_eu_split(case, timeline, plant.sizes, dispatch)
+    if eu:
+        electric_efficiency = eu.electricity_kwh / eu.fuel_kwh
+    else:
+        first = case.unit(case.engines[0] if case.engines else "engine")
+        electric_efficiency = first.technology.rated_efficiency(first)
     return Indicators(
         spark_spread=spark_spread(
             _ratio(float(reference.costs["electricity"][0]), reference_import_kwh),
-            _ratio(float(plant.costs["gas"][0]), fuel_kwh),
-            engine_kwh / engine_fuel_kwh if runs else case.engine.electric_efficiency,
+            _ratio(float(plant.costs["gas"][0]), float(dispatch.fuel_kw @ hours)),
+            electric_efficiency,
         ),
         primary_energy_kwh=primary_energy_kwh(plant, timeline, yardsticks),
         reference_primary_energy_kwh=primary_energy_kwh(reference, timeline, yardsticks),
         pes=site_pes(appraisal),
         pes_with_export=site_pes(appraisal, export_credit=True),
         pes_without_export=site_pes(appraisal, export_credit=False),
-        co2_kg=co2_kg(plant, timeline, yardsticks),
-        reference_co2_kg=co2_kg(reference, timeline, yardsticks),
+        co2_kg=float(plant.co2_kg[0]),
+        reference_co2_kg=float(reference.co2_kg[0]),
         grid_dependence=grid_dependence(float(dispatch.import_kw @ hours), reference_import_kwh),
-        primary_energy_ratio=primary_energy_ratio(float(plant.produced_kwh[0]), fuel_kwh),
-        lcoe_per_kwh=lcoe(cash.investment, running_costs[1:], plant.produced_kwh, case.finance.discount_rate),
-        useful_heat_kwh=useful_heat_kwh,
-        eu=eu_split(engine_fuel_kwh, engine_kwh, useful_heat_kwh, size_kw, yardsticks) if runs else None,
+        primary_energy_ratio=plant_primary_energy_ratio(case, plant),
+        lcoe_per_kwh=site_lcoe(case, timeline, cash),
+        useful_heat_kwh=_useful_heat_kwh(case, timeline, dispatch),
+        eu=eu,
     )
-
-
-def _bought_kwh(
-    operation: Operation, timeline: Timeline, yardsticks: Yardsticks, export_credit: bool | None
-) -> tuple[float, float]:
-    """Fuel, and grid electricity less any credited export."""
-    dispatch, hours = operation.dispatch, timeline.hours
-    credit = yardsticks.export_credit if export_credit is None else export_credit
-    return float(dispatch.fuel_kw @ hours), float(dispatch.import_kw @ hours - credit * (dispatch.export_kw @ hours))
 
 
 def _ratio(top: float, bottom: float) -> float:

@@ -3,19 +3,21 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Mapping
 from dataclasses import dataclass
 
 import numpy as np
 
-from trigen_xl.engine.cashflow import CATEGORIES
-from trigen_xl.engine.charges import Supply
-from trigen_xl.engine.plant import MACHINES, Flows
-from trigen_xl.engine.results import Dispatch, Operation, Sizes
+from trigen_xl.engine.cashflow import CATEGORIES, built_units
+from trigen_xl.engine.periods import Periods
+from trigen_xl.engine.results import Operation, Sizes
+from trigen_xl.engine.site import Site
 from trigen_xl.engine.timeline import Timeline
 from trigen_xl.model.case import Case
-from trigen_xl.model.curves import exchange_factor, size_factor
-from trigen_xl.model.equipment import UNITS
 from trigen_xl.model.series import Floats
+from trigen_xl.technologies.converter import Converter
+from trigen_xl.technologies.flows import Dispatch, Port, Role
+from trigen_xl.technologies.technology import of_kind
 
 
 @dataclass(frozen=True, eq=False)
@@ -23,59 +25,78 @@ class Plan:
     """Sizes and their dispatch, with what the solver made of them, as present costs."""
 
     operation: Operation
-    flows: Flows
+    dispatch: Dispatch  # of every period that was searched
     solver_cost: float = math.nan  # where there was nothing to decide, no solver ran
     least_cost: float = math.nan  # proven
     timed_out: bool = False
+    yearly_gain: float = 0.0  # by which dispatching year by year lowered both, after the search
+    token_gain: float = 0.0  # that building anything at all would bring, where nothing is built
 
 
-def om_per_kwh(case: Case, key: str) -> float:
-    return float(getattr(case, key).om_per_kwh * exchange_factor(case, key))
+def om_per_kwh(case: Case) -> dict[Port, float]:
+    """Variable O&M in local money, by the port that it is paid on."""
+    return {
+        Port(unit.key, unit.product, Role.OUTPUT): unit.technology.om_per_kwh * unit.exchange_rate
+        for unit in of_kind(case.units, Converter)
+        if unit.technology.om_per_kwh
+    }
 
 
-def om_per_size(case: Case, key: str) -> float:
-    return float(getattr(case, key).fixed_om_per_size * exchange_factor(case, key) / size_factor(case, key))
-
-
-def cost_per_start(case: Case) -> float:
-    return case.engine.start_cost * exchange_factor(case, "engine")
+def cost_per_start(case: Case) -> dict[str, float]:
+    """In local money, by unit."""
+    machines = of_kind(case.units, Converter)
+    return {
+        one.key: one.technology.cost_per_start * one.exchange_rate for one in machines if one.technology.cost_per_start
+    }
 
 
 def _fixed_om(case: Case, sizes: Sizes) -> float:
-    return sum(om_per_size(case, key) * sizes[key] for key in UNITS if getattr(case, key).fixed_om_per_size)
+    return sum(unit.om_per_size * sizes[key] for key, unit in case.units.items() if unit.om_per_size)
 
 
-def _running_om(case: Case, timeline: Timeline, flows: Flows) -> Floats:
-    """What each step adds to a year's O&M."""
-    cost = np.zeros_like(flows["engine_kw"])
-    for key in MACHINES:
-        if getattr(case, key).om_per_kwh:
-            cost += om_per_kwh(case, key) * timeline.hours * flows[f"{key}_kw"]
-    if case.engine.start_cost and timeline.previous is not None:
-        started = (flows["engines_on"] - flows["engines_on"][:, timeline.previous]).clip(0)
-        cost += cost_per_start(case) * timeline.weight * started
+def yearly_om(case: Case, sizes: Sizes, kwh: Mapping[Port, Floats], starts: Mapping[str, Floats]) -> Floats:
+    """In each project year, from its flows and starts."""
+    cost = np.full(case.finance.years, float(_fixed_om(case, sizes)))
+    for port, price in om_per_kwh(case).items():
+        cost += price * kwh.get(port, 0.0)
+    for key, price in cost_per_start(case).items():
+        cost += price * starts.get(key, 0.0)
     return cost
 
 
-def yearly_om(case: Case, timeline: Timeline, sizes: Sizes, flows: Flows) -> Floats:
-    return np.full(case.finance.years, _fixed_om(case, sizes)) + _running_om(case, timeline, flows).sum(axis=1)
+def _starts(timeline: Timeline, dispatch: Dispatch, key: str) -> Floats:
+    """How many starts a year each step stands for."""
+    if timeline.previous is None or key not in dispatch.running:
+        return np.zeros(dispatch.shape)
+    running = dispatch.running[key]
+    return (running - running[..., timeline.previous]).clip(0) * timeline.weight
 
 
-def operation_of(case: Case, timeline: Timeline, supply: Supply, sizes: Sizes, flows: Flows) -> Operation:
-    """`flows` hold one year that repeats, or every year of the project."""
-    years = np.zeros(case.finance.years)
-    fuel = flows["engine_input_kw"] + flows["boiler_input_kw"]
-    first = supply.bills(flows["import_kw"][0], flows["export_kw"][0], fuel[0], sizes)
-    bills = first if len(fuel) == 1 else supply.bills(flows["import_kw"], flows["export_kw"], fuel, sizes)
-    costs = {name: years + sum(bill.by_category().get(name, 0.0) for bill in bills) for name in CATEGORIES}
-    costs["om"] = yearly_om(case, timeline, sizes, flows)
-    made = sum(flows[f"{key}_kw"] for key in MACHINES) + flows["engine_heat_kw"]
-    produced = (made - flows["absorption_input_kw"] - flows["dump_kw"]) @ timeline.hours
-    return Operation(
-        sizes,
-        Dispatch(**{name: values[0] for name, values in flows.items()}),
-        *first,
-        timeline.by_month(np.add, _running_om(case, timeline, flows)[0]) + _fixed_om(case, sizes) / 12,
-        costs,
-        years + produced,
-    )
+def _monthly_om(case: Case, timeline: Timeline, sizes: Sizes, year: Dispatch) -> Floats:
+    cost = np.zeros(year.shape)
+    cost = sum((price * timeline.hours * year.kw(port) for port, price in om_per_kwh(case).items()), cost)
+    cost = sum((price * _starts(timeline, year, key) for key, price in cost_per_start(case).items()), cost)
+    return timeline.by_month(np.add, cost) + _fixed_om(case, sizes) / 12
+
+
+def operation_of(case: Case, site: Site, sizes: Mapping[str, float], dispatch: Dispatch, periods: Periods) -> Operation:
+    """The prices that come with a new plant apply only if something is built."""
+    timeline, sizes, first = site.timeline, Sizes(sizes), dispatch.period(0)
+    supply = site.supply(builds=bool(built_units(case, sizes)))
+    bill, fuel_bills = supply.bills(case, sizes, first)
+    every_bill, every_fuel_bill = (bill, fuel_bills) if len(periods) == 1 else supply.bills(case, sizes, dispatch)
+    by_category = [every_bill.by_category(), *(one.by_category() for one in every_fuel_bill.values())]
+
+    def yearly(by_period: Floats | float) -> Floats:
+        return periods.shares @ (np.zeros(len(periods)) + by_period)
+
+    kwh = {port: yearly(kw @ timeline.hours) for port, kw in dispatch.flows_kw.items()}
+    starts = {key: yearly(_starts(timeline, dispatch, key).sum(axis=1)) for key in cost_per_start(case)}
+    costs = {name: yearly(sum(one.get(name, 0.0) for one in by_category)) for name in CATEGORIES}
+    costs["om"] = yearly_om(case, sizes, kwh, starts)
+    fuel_kg = sum(one.fuel_kwh.sum(-1) * supply.fuels[fuel].co2_kg_per_kwh for fuel, one in every_fuel_bill.items())
+    net_import_kw = dispatch.import_kw - case.yardsticks.export_credit * dispatch.export_kw
+    grid_kg = yearly(net_import_kw @ (site.grid_co2_kg_per_kwh * timeline.hours))
+    co2_kg = yearly(fuel_kg) + grid_kg * (1 - case.carbon.grid_decline) ** np.arange(case.finance.years)
+    monthly_om = _monthly_om(case, timeline, sizes, first)
+    return Operation(sizes, first, bill, fuel_bills, monthly_om, costs, kwh, starts, co2_kg)

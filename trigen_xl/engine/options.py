@@ -4,21 +4,23 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 
 from trigen_xl.engine.cashflow import PresentValues
-from trigen_xl.engine.results import Sizes
+from trigen_xl.engine.conditions import first_year_conditions
 from trigen_xl.engine.timeline import Timeline
-from trigen_xl.model import curves
 from trigen_xl.model.case import Case
-from trigen_xl.model.equipment import UNITS, Status
-from trigen_xl.model.series import Ints
+from trigen_xl.model.series import Floats, Ints
 from trigen_xl.solvers.programme import INF, Programme
+from trigen_xl.technologies.converter import Converter
+from trigen_xl.technologies.flows import COOLING, ELECTRICITY, GAS, HEAT, HEAT_BUSES, STEAM, Bus
+from trigen_xl.technologies.technology import Load, Status, Unit, of_kind
 
-BOUGHT = (Status.FIXED, Status.SIZED, Status.PEAK)
 _HEADROOM = 4.0  # an open range is searched up to this many times what the site could use
-_CURVE_POINTS = 40
+_CURVE_POINTS = 40  # of a cost curve with an exponent
+_HEAT_PER_COLD = 0.25  # a first guess at the heat that absorption chillers take, per kWh of the site's cooling
 
 
 @dataclass(frozen=True)
@@ -30,6 +32,7 @@ class Option:
     high: float = 0.0
     open_ended: bool = False  # `high` is ours, not the user's
     exact_at: tuple[float, ...] = ()  # further sizes at which a cost curve's straight pieces meet
+    must_build: bool = False  # a range without the zero
 
     @property
     def largest(self) -> float:
@@ -37,7 +40,7 @@ class Option:
 
     @property
     def smallest(self) -> float:
-        return min(self.listed, default=0.0)
+        return min(self.listed, default=self.low if self.must_build else 0.0)
 
     @property
     def least_built(self) -> float:
@@ -48,88 +51,93 @@ class Option:
         """Whether only our own limit stopped the search."""
         return self.open_ended and size >= 0.999 * self.high
 
-    def parted_at(self, size: float) -> list[Option]:
-        """The sizes above zero that are below `size`, and the others; a side with none is left out."""
-        if self.listed:
-            sides = [tuple(one for one in self.listed if not one or (one < size) == below) for below in (True, False)]
-            return [Option(side) for side in sides if any(side)]
-        ranges = [Option((), self.low, min(self.high, size - 0.01)), replace(self, low=max(self.low, size))]
-        return [side for side in ranges if side.low <= side.high]
+    def built(self) -> Option:
+        """The same sizes, but for zero."""
+        if self.listed or self.low == self.high:
+            return Option(tuple(filter(None, self.listed)) or (self.low,))
+        return replace(self, must_build=True)
 
 
-Options = Mapping[str, Option]
+Options = Mapping[str, Option]  # by the keys of `Case.units`
 
 
-def held(sizes: Sizes) -> Options:
-    return {key: Option((float(sizes.get(key, 0.0)),)) for key in UNITS}
+def held(case: Case, sizes: Mapping[str, float]) -> Options:
+    return {key: Option((float(sizes.get(key, 0.0)),)) for key in case.units}
+
+
+def loads_of(case: Case, timeline: Timeline) -> dict[Bus, Load]:
+    """In the year of greatest demand. What makes steam can serve all heat."""
+    demand = case.demand
+
+    def peak_and_mean_kw(kw: Floats, growth: float) -> tuple[float, float]:
+        grown = max((1 + growth) ** (case.finance.years - 1), 1.0)
+        return float(kw.max()) * grown, float(kw.mean()) * grown
+
+    power, mean_power = peak_and_mean_kw(timeline.electricity_kw, demand.electricity_growth)
+    heat, mean_heat = peak_and_mean_kw(timeline.heat_kw / case.connection.coil_efficiency, demand.heat_growth)
+    cold, mean_cold = peak_and_mean_kw(timeline.cooling_kw, demand.cooling_growth)
+    heat_driven = [one for one in of_kind(case.units, Converter) if one.inputs[0] in HEAT_BUSES]
+    most_heat = heat + max((cold / one.technology.rated_efficiency(one) for one in heat_driven), default=0.0)
+    mean_heat += _HEAT_PER_COLD * mean_cold * bool(heat_driven)
+    most_power = power + cold + most_heat + (case.connection.export_limit_kw or 0.0)
+    return {
+        ELECTRICITY: Load(power, mean_power, most_power),
+        HEAT: Load(heat * (1 - demand.steam_share), mean_heat * (1 - demand.steam_share), most_heat),
+        STEAM: Load(heat, mean_heat, most_heat),
+        COOLING: Load(cold, mean_cold, cold),
+    }
 
 
 def options_of(case: Case, timeline: Timeline) -> Options:
-    cold = float(timeline.cooling_kw.max())
-    heat = float(timeline.heat_kw.max()) / case.connection.coil_efficiency
-    power = float(timeline.electricity_kw.max())
-    peaks = {"engine": power, "absorption": cold, "chiller": cold}
-    all_heat = heat
-    if case.absorption.status is not Status.ABSENT:
-        all_heat += cold / float(curves.efficiency_at(case, "absorption", np.ones(1))[0])
-    usable = {
-        "engine": power + cold + all_heat + (case.connection.export_limit_kw or 0.0),
-        "absorption": cold,
-        "chiller": cold,
-        "heat_store": 48 * all_heat,
-        "cold_store": 48 * cold,
-    }
     found = {}
-    for key in UNITS:
-        unit, factor = getattr(case, key), curves.size_factor(case, key)
-        if unit.status is Status.ABSENT:
-            found[key] = Option((0.0,))
-        elif unit.status is Status.PEAK:
-            found[key] = Option((peaks.get(key, heat),))
+    is_open = any(unit.status in (Status.SIZED, Status.PEAK) for unit in case.units.values())
+    loads, conditions = (loads_of(case, timeline), first_year_conditions(case, timeline)) if is_open else ({}, {})
+    for key, unit in case.units.items():
+        inputs, factor = unit.technology, unit.technology.size_per_typed_size
+        if unit.status is Status.PEAK:
+            weakest = float(np.min(conditions[key].capacity)) if not inputs.is_engine else 1.0
+            found[key] = Option((loads[unit.product].peak_kw / (weakest or 1.0),))
         elif unit.status is not Status.SIZED:
-            found[key] = Option((INF if unit.size is None else unit.size * factor,))
-        elif unit.sizes:
-            found[key] = Option(tuple(sorted({size * factor for size in unit.sizes})))
+            found[key] = Option((INF if inputs.size is None else inputs.size * factor,))
+        elif inputs.sizes:
+            found[key] = Option(tuple(sorted({size * factor for size in inputs.sizes})))
         else:
-            low = unit.min_size * factor
-            high = _HEADROOM * max(usable.get(key, all_heat), low) if unit.max_size is None else unit.max_size * factor
-            found[key] = Option((), low, high, unit.max_size is None) if high > 0 else Option((0.0,))
+            low, largest = inputs.min_size * factor, inputs.largest_size
+            usable = inputs.usable_size(loads[unit.product], conditions[key])
+            high = _HEADROOM * max(usable, low) if largest is None else largest * factor
+            found[key] = Option((), low, high, largest is None) if high > 0 else Option((0.0,))
     return found
 
 
-def equipment_costs(case: Case, sizes: Sizes) -> dict[str, float]:
-    return {
-        key: curves.equipment_cost(case, key, sizes[key]) if getattr(case, key).status in BOUGHT else 0.0
-        for key in UNITS
-    }
+def equipment_costs(case: Case, sizes: Mapping[str, float]) -> dict[str, float]:
+    return {key: unit.equipment_cost(sizes[key]) if unit.is_bought else 0.0 for key, unit in case.units.items()}
 
 
-def present_investment(case: Case, values: PresentValues, key: str, size: float) -> float:
+def present_investment(unit: Unit[Any], values: PresentValues, size: float) -> float:
     """The present after-tax cost of owning this unit, overhauls and salvage included."""
-    if size <= 0 or getattr(case, key).status not in BOUGHT:
+    if size <= 0 or not unit.is_bought:
         return 0.0
-    cost = values.per_equipment_cost[key] * curves.equipment_cost(case, key, size)
-    return cost + values.per_size[key] * size + values.per_unit_built[key]
+    cost = values.per_equipment_cost[unit.key] * unit.equipment_cost(size)
+    return cost + values.per_size[unit.key] * size + values.per_unit_built[unit.key]
 
 
-def _breakpoints(case: Case, key: str, option: Option) -> list[float]:
-    unit = getattr(case, key)
+def _breakpoints(unit: Unit[Any], option: Option) -> list[float]:
+    inputs = unit.technology
     low = max(option.low, min(0.01, option.high))
-    scale = curves.size_factor(case, key) * getattr(unit, "count", 1)
-    inner = [size * scale for size, _ in curves.price_points(case, key)]
-    if not inner and unit.cost_exponent != 1:
+    inner = [size * inputs.size_per_typed_size * inputs.identical_units for size, _ in unit.price_points]
+    if not inner and inputs.cost_exponent != 1:
         spread = np.geomspace(max(low, option.high / 2000), option.high, _CURVE_POINTS).tolist()
         inner = sorted({*spread, *option.exact_at})
     return [low, *(size for size in inner if low < size < option.high), option.high]
 
 
-def chord_error(case: Case, values: PresentValues, key: str, option: Option, size: float) -> float:
+def chord_error(unit: Unit[Any], values: PresentValues, option: Option, size: float) -> float:
     """What a size costs beyond the straight pieces that a search takes for its cost curve."""
-    if option.listed or not size or getattr(case, key).cost_exponent == 1:
+    if option.listed or not size or unit.technology.cost_exponent == 1:
         return 0.0
-    points = _breakpoints(case, key, option)
-    straight = np.interp(size, points, [present_investment(case, values, key, point) for point in points])
-    return present_investment(case, values, key, size) - float(straight)
+    points = _breakpoints(unit, option)
+    straight = np.interp(size, points, [present_investment(unit, values, point) for point in points])
+    return present_investment(unit, values, size) - float(straight)
 
 
 def add_investment(
@@ -137,21 +145,22 @@ def add_investment(
 ) -> None:
     """Charge for the size columns, piece by straight piece; `gas` is the present cost of having gas at all."""
     built = {}
-    bought = [key for key in UNITS if getattr(case, key).status in BOUGHT]
+    bought = [key for key, unit in case.units.items() if unit.is_bought]
+    burners = [key for key, unit in case.units.items() if GAS in unit.fuels]
     lumps = []  # costs that fall due once, if any of their units is built
-    for keys, cost in ((bought, values.if_built), (["engine", "boiler"], gas)):
+    for keys, cost in ((bought, values.if_built), (burners, gas)):
         if any(options[key].smallest > 0 for key in keys):
             programme.constant += cost
         elif cost > 0:  # a net lump gain is left out, or a token unit would be built to collect it
             lumps.append((keys, cost))
     for key, size in sizes.items():
-        option = options[key]
+        unit, option = case.units[key], options[key]
         if option.listed:
             starts = ends = np.array([listed for listed in option.listed if listed > 0])
         else:
-            points = np.array(_breakpoints(case, key, option))
+            points = np.array(_breakpoints(unit, option))
             starts, ends = points[:-1], points[1:]
-        first, last = (np.array([present_investment(case, values, key, s) for s in side]) for side in (starts, ends))
+        first, last = (np.array([present_investment(unit, values, s) for s in side]) for side in (starts, ends))
         proportional = np.allclose([first / starts, last / ends], last[-1] / ends[-1], rtol=1e-12, atol=0)
         if proportional and not (option.listed or option.low or any(key in keys for keys, _ in lumps)):
             programme.charge([(size, last[-1] / ends[-1])])
@@ -168,5 +177,5 @@ def add_investment(
         for key in (key for key in keys if key in built):
             programme.total([(built[key], 1.0), (any_built, -1.0)], high=0.0)
     programme.constant += sum(
-        present_investment(case, values, key, options[key].largest) for key in UNITS if key not in sizes
+        present_investment(unit, values, options[key].largest) for key, unit in case.units.items() if key not in sizes
     )

@@ -2,15 +2,17 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 
 import numpy as np
 
 from trigen_xl.engine.cashflow import CATEGORIES, present_values
-from trigen_xl.engine.formulation import Formulation
-from trigen_xl.engine.options import held, options_of
-from trigen_xl.engine.plans import forced_plan
-from trigen_xl.engine.results import Operation, Sizes
+from trigen_xl.engine.formulation import Formulation, Restrictions
+from trigen_xl.engine.options import Options, held, options_of
+from trigen_xl.engine.periods import periods_at_fixed_prices
+from trigen_xl.engine.plans import engines_may_be_small, forced_plan
+from trigen_xl.engine.results import Operation
 from trigen_xl.engine.search import best_plan
 from trigen_xl.engine.site import Site
 from trigen_xl.model.case import Case
@@ -29,19 +31,39 @@ class PrimaryFactors:
 
 
 def run_in_order(
-    case: Case, sizes: Sizes, site: Site, primary: PrimaryFactors, energy_first: bool, reference: bool = False
+    case: Case,
+    sizes: Mapping[str, float],
+    site: Site,
+    primary: PrimaryFactors,
+    energy_first: bool,
+    today: Operation | None = None,
 ) -> Operation:
-    """These sizes at year-1 prices; with `reference`, today's plant instead."""
-    if reference:
-        case = reference_case(case)
-        if plan := forced_plan(case, site):
-            return plan.operation
-    options = options_of(case, site.timeline) if reference else held(sizes)
+    """These sizes at year-1 prices. `today` is the reference, against which a required CO₂ cut is measured."""
+    options = held(case, sizes)
+    restrictions = Restrictions(today.co2_kg if today else None, engines_may_be_small(case, options))
+    return _run(case, options, site, primary, energy_first, restrictions, is_reference=False)
+
+
+def run_reference_in_order(case: Case, site: Site, primary: PrimaryFactors, energy_first: bool) -> Operation:
+    today = reference_case(case)
+    if plan := forced_plan(today, site):
+        return plan.operation
+    return _run(today, options_of(today, site.timeline), site, primary, energy_first, Restrictions(), is_reference=True)
+
+
+def _run(
+    case: Case,
+    options: Options,
+    site: Site,
+    primary: PrimaryFactors,
+    energy_first: bool,
+    restrictions: Restrictions,
+    is_reference: bool,
+) -> Operation:
     money, energy = (_SECOND, 1.0) if energy_first else (1.0, _SECOND)
-    form = Formulation(case, site, options, dict.fromkeys(CATEGORIES, np.array([money])), reference, worth=1.0)
-    factors = {"engine_input_kw": primary.fuel, "boiler_input_kw": primary.fuel, "import_kw": primary.imported}
-    factors["export_kw"] = -min(primary.exported, primary.imported)
-    price = energy * form.programme.unit / max(*factors.values(), 1e-9)
-    for name, factor in factors.items():
-        form.programme.charge(form.plant.flows[name], factor * price * site.timeline.hours)
+    periods = periods_at_fixed_prices(case)
+    weights = dict.fromkeys(CATEGORIES, np.full(len(periods), money))
+    share = energy / max(primary.fuel, primary.imported, 1e-9)
+    prices = share * primary.fuel, share * primary.imported, share * min(primary.exported, primary.imported)
+    form = Formulation(case, site, options, periods, weights, restrictions, is_reference, prices)
     return best_plan(form, present_values(case)).operation

@@ -2,57 +2,66 @@
 
 from __future__ import annotations
 
+import contextlib
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
+
+import numpy as np
 
 from trigen_xl.engine.cashflow import PresentValues, built_units, present_values
-from trigen_xl.engine.charges import Supply
-from trigen_xl.engine.forced import forced_flows
-from trigen_xl.engine.formulation import Formulation, weights_of
+from trigen_xl.engine.forced import forced_dispatch
+from trigen_xl.engine.formulation import Formulation, Restrictions
 from trigen_xl.engine.indicators import LARGE_ENGINE_KW
 from trigen_xl.engine.operation import Plan, operation_of
-from trigen_xl.engine.options import (
-    BOUGHT,
-    Option,
-    Options,
-    chord_error,
-    held,
-    options_of,
-    present_investment,
-)
-from trigen_xl.engine.plant import availability
-from trigen_xl.engine.results import Sizes
+from trigen_xl.engine.options import Option, Options, chord_error, held, options_of, present_investment
+from trigen_xl.engine.periods import Periods, periods_to_search
+from trigen_xl.engine.results import Operation, Sizes
 from trigen_xl.engine.search import best_plan
 from trigen_xl.engine.site import Site
+from trigen_xl.engine.year_by_year import year_by_year
 from trigen_xl.model.case import Case
-from trigen_xl.model.equipment import UNITS
 from trigen_xl.model.messages import ShortfallError
-from trigen_xl.model.series import Floats
 from trigen_xl.solvers.search import is_long
 from trigen_xl.solvers.task import Memory
+from trigen_xl.technologies.engine import Engine
 
 _MOST_REFINEMENTS = 3  # of a cost curve's straight pieces, where their error matters beside the NPV
 
 
+def formulation_of(
+    case: Case, site: Site, options: Options, values: PresentValues, today: Operation | None = None
+) -> Formulation:
+    """What the search solves. `today` is the reference, against which a required CO₂ cut is measured."""
+    periods = periods_to_search(case, site.timeline, values)
+    restrictions = Restrictions(today.co2_kg if today else None, engines_may_be_small(case, options))
+    return Formulation(case, site, options, periods, periods.weights(values), restrictions)
+
+
+def engines_may_be_small(case: Case, options: Options) -> bool:
+    """Whether the EU test is required, and the engines' milder form of it is open to them."""
+    least_kw = sum(options[key].smallest for key in case.engines)
+    return case.yardsticks.require_high_efficiency and least_kw < LARGE_ENGINE_KW
+
+
 def forced_plan(today: Case, site: Site) -> Plan | None:
     """Today's plant where it has nothing to decide. `today` comes from `reference_case`."""
-    options = options_of(today, site.timeline)
-    if (flows := forced_flows(today, site.timeline, options)) is None:
+    options, years = options_of(today, site.timeline), today.finance.years
+    periods = Periods.each_year(years) if today.demand.grows else Periods.repeated(years)
+    if (dispatch := forced_dispatch(today, site.timeline, options, periods)) is None:
         return None
     sizes = {key: option.largest for key, option in options.items()}
-    return Plan(operation_of(today, site.timeline, Supply.of(site, reference=True), sizes, flows), flows)
+    return Plan(operation_of(today, site, sizes, dispatch, periods), dispatch)
 
 
 def reference_plan(today: Case, site: Site, values: PresentValues) -> Plan:
     """Today's plant, run at least cost. `today` comes from `reference_case`."""
     if plan := forced_plan(today, site):
         return plan
-    options, weights = options_of(today, site.timeline), weights_of(today, site.timeline, values)
-    return best_plan(Formulation(today, site, options, weights, reference=True), values)
-
-
-def present_cost(values: PresentValues, costs: Mapping[str, Floats]) -> float:
-    return sum(float(values.cost[name] @ yearly) for name, yearly in costs.items())
+    periods = periods_to_search(today, site.timeline, values)
+    form = Formulation(
+        today, site, options_of(today, site.timeline), periods, periods.weights(values), is_reference=True
+    )
+    return year_by_year(form, values, best_plan(form, values))
 
 
 def plant_plan(
@@ -60,41 +69,75 @@ def plant_plan(
     site: Site,
     options: Options,
     values: PresentValues,
-    today: float,
+    today: Operation,
     whole: bool = False,
     memory: Memory | None = None,
 ) -> Plan:
-    """The best new plant. `today` is the reference's present cost."""
+    """The best new plant, against the reference `today`.
 
-    def search(values: PresentValues) -> Plan:
-        def best(engine: Option) -> Plan:
-            tried = {**options, "engine": engine}
-            for _ in range(_MOST_REFINEMENTS):
-                form = Formulation(case, site, tried, weights_of(case, site.timeline, values))
-                plan = best_plan(form, values, today, whole, memory)
-                sizes = plan.operation.sizes
-                missed = sum(chord_error(case, values, key, tried[key], sizes[key]) for key in UNITS)
-                if plan.timed_out or abs(missed) <= case.search.gap / 4 * abs(today - plan.solver_cost):
-                    break
-                tried = {key: replace(one, exact_at=(*one.exact_at, sizes[key])) for key, one in tried.items()}
-            return _without_idle_size(form, values, replace(plan, solver_cost=plan.solver_cost + missed))
-
-        return _on_either_side(case, options["engine"], best)
-
-    plan, gain = search(values), lump_gain(case, options, values)
-    if not gain or built_units(case, plan.operation.sizes):
-        return replace(plan, solver_cost=plan.solver_cost - gain, least_cost=plan.least_cost - gain)
-    # Nothing pays by itself. A unit that cannot shrink to a token may pay with the gain.
-    earners = [key for key, option in options.items() if option.smallest < option.largest and option.least_built]
-    lumps = values.per_unit_built
-    plans = [search(replace(values, per_unit_built={**lumps, key: lumps[key] - gain})) for key in earners]
-    return _cheapest([plan, *plans])
+    A lump sum for building anything, or prices that come with the plant, would pay for a token unit of no size. So a
+    plant must pay without the lump sum, and be worth building at its own prices; or else have a smallest size.
+    """
+    search = _Search(case, site, values, today, whole, memory).best
+    bought = {key: option for key, option in options.items() if case.units[key].is_bought}
+    plan = search(options)
+    if any(option.smallest > 0 for option in bought.values()) or not any(one.largest for one in bought.values()):
+        return plan
+    lump_gain, builds = max(-values.if_built, 0.0), bool(built_units(case, plan.operation.sizes))
+    with_gain = replace(plan, solver_cost=plan.solver_cost - lump_gain, least_cost=plan.least_cost - lump_gain)
+    plans, token_gain = [with_gain if builds else plan], lump_gain
+    if site.prices_come_with_plant:
+        plans = plans if builds else []  # it was dispatched at prices that it does not get
+        with contextlib.suppress(*[ShortfallError] * builds):
+            plans.append(nothing := search({**options, **dict.fromkeys(bought, Option((0.0,)))}))
+            token_gain += nothing.solver_cost - plan.solver_cost
+    if builds or token_gain <= 0:
+        return _cheapest(plans)
+    earners = [key for key, option in bought.items() if option.largest and option.least_built]
+    plans += [search({**options, key: options[key].built()}) for key in earners]
+    return replace(_cheapest(plans), token_gain=0.0 if earners else token_gain)
 
 
-def lump_gain(case: Case, options: Options, values: PresentValues) -> float:
-    """The net lump sum for building anything, where a search leaves it out."""
-    forced = any(options[key].smallest > 0 and getattr(case, key).status in BOUGHT for key in UNITS)
-    return 0.0 if forced else max(-values.if_built, 0.0)
+@dataclass(frozen=True)
+class _Search:
+    case: Case
+    site: Site
+    values: PresentValues
+    today: Operation
+    whole: bool
+    memory: Memory | None
+
+    def best(self, options: Options) -> Plan:
+        """The EU test is stricter from 1 MW, so where it is required, small and large engines are searched apart."""
+        form = formulation_of(self.case, self.site, options, self.values, self.today)
+        forms = [form]
+        if (
+            form.restrictions.small_engines
+            and sum(options[key].largest for key in self.case.engines) >= LARGE_ENGINE_KW
+        ):
+            forms.append(replace(form, restrictions=replace(form.restrictions, small_engines=False)))
+        plans, refusals = [], []
+        for one in forms:
+            try:
+                plans.append(year_by_year(one, self.values, self._refined(one)))
+            except ShortfallError as error:
+                refusals.append(error)
+        if not plans:
+            raise refusals[-1]
+        return _cheapest(plans)
+
+    def _refined(self, form: Formulation) -> Plan:
+        """A cost curve is searched as straight pieces, with a further corner wherever its error matters."""
+        case, values, today_cost = self.case, self.values, self.values.of(self.today.costs)
+        for left in reversed(range(_MOST_REFINEMENTS)):
+            plan = best_plan(form, values, today_cost, self.whole, self.memory)
+            sizes, options = plan.operation.sizes, form.options
+            missed = sum(chord_error(unit, values, options[key], sizes[key]) for key, unit in case.units.items())
+            if plan.timed_out or not left or abs(missed) <= case.search.gap / 4 * abs(today_cost - plan.solver_cost):
+                break
+            corners = {key: replace(one, exact_at=(*one.exact_at, sizes[key])) for key, one in options.items()}
+            form = replace(form, options=corners)
+        return _without_idle_size(form, values, replace(plan, solver_cost=plan.solver_cost + missed))
 
 
 def _cheapest(plans: Sequence[Plan]) -> Plan:
@@ -105,51 +148,40 @@ def _cheapest(plans: Sequence[Plan]) -> Plan:
 
 def _without_idle_size(form: Formulation, values: PresentValues, plan: Plan) -> Plan:
     """A search may end above what the dispatch ever uses: within its gap, or anywhere if size costs nothing."""
-    case, before = form.case, plan.operation
-    sizes, saved = dict(before.sizes), 0.0
-    for key in form.plant.sizes.keys() - form.plant.switched.keys():
-        option, used = form.options[key], plan.flows[f"{key}_{UNITS[key].lower()}"]
-        if option.listed or (key == "engine" and (case.engine.ramp_per_hour or case.engine.count > 1)):
+    case, network, before = form.case, form.plant.network, plan.operation
+    sizes, saved = Sizes(before.sizes), 0.0
+    for key in network.sizes:
+        unit, option = case.units[key], form.options[key]
+        inputs = unit.technology
+        size_shapes_dispatch = isinstance(inputs, Engine) and (inputs.ramp_per_hour or inputs.count > 1)
+        if option.listed or key in network.switched or size_shapes_dispatch:
             continue
-        running = availability(case, form.timeline).clip(1e-9) if key == "engine" else 1.0
-        needed = max(float((used / running).max()), option.low)
-        less = present_investment(case, values, key, sizes[key]) - present_investment(case, values, key, needed)
+        in_use = inputs.size_in_use(unit, plan.dispatch) / np.maximum(network.conditions[key].capacity, 1e-9)
+        needed = max(float(in_use.max()), option.low)
+        less = present_investment(unit, values, sizes[key]) - present_investment(unit, values, needed)
         if needed < (1 - 1e-6) * sizes[key] and less >= 0:
             sizes[key], saved = needed, saved + less
     if sizes == before.sizes:
         return plan
-    after = operation_of(case, form.timeline, form.supply, sizes, plan.flows)
-    saved += present_cost(values, before.costs) - present_cost(values, after.costs)
+    after = operation_of(case, form.site, sizes, plan.dispatch, form.periods)
+    if built_units(case, sizes) or not form.site.prices_come_with_plant:
+        saved += values.of(before.costs) - values.of(after.costs)
     return replace(plan, operation=after, solver_cost=plan.solver_cost - saved)
-
-
-def _on_either_side(case: Case, engine: Option, best: Callable[[Option], Plan]) -> Plan:
-    """The EU test is stricter for a large engine, so where it is required each side is searched."""
-    plan = best(engine)
-    if not case.yardsticks.require_high_efficiency or plan.operation.sizes["engine"] < LARGE_ENGINE_KW:
-        return plan
-    sides = engine.parted_at(LARGE_ENGINE_KW)
-    plans, refusal = [], None
-    for side in sides if len(sides) > 1 else ():
-        try:
-            plans.append(best(side))
-        except ShortfallError as error:
-            refusal = error
-    if refusal and not plans:
-        raise refusal
-    return _cheapest(plans or [plan])
 
 
 def is_convex(case: Case, site: Site, options: Options) -> bool:
     """Whether running any of these designs is one and the same LP."""
-    programme = Formulation(case, site, options, weights_of(case, site.timeline, present_values(case))).programme
-    return not (programme.choices or programme.thresholds or case.yardsticks.require_high_efficiency)
+    form = formulation_of(case, site, options, present_values(case))
+    has_decisions = form.programme.choices or form.programme.thresholds or form.plant.network.two_way
+    has_rules = case.yardsticks.require_high_efficiency or case.carbon.required_cut is not None
+    return not (has_decisions or has_rules or site.prices_come_with_plant)
 
 
-def dispatcher(case: Case, site: Site, options: Options, convex: bool) -> Callable[[Sizes], Plan]:
-    """Runs any of these designs. The plans' solver costs are of no use."""
-    values = present_values(case)
-    weights, memory = weights_of(case, site.timeline, values), Memory()
-    if convex and not is_long((form := Formulation(case, site, options, weights)).programme):
+def dispatcher(
+    case: Case, site: Site, options: Options, convex: bool, today: Operation
+) -> Callable[[Mapping[str, float]], Plan]:
+    """Runs any of these designs, where the search sees every year. The plans' solver costs are of no use."""
+    values, memory = present_values(case), Memory()
+    if convex and not is_long((form := formulation_of(case, site, options, values)).programme):
         return lambda sizes: form.plan(form.relaxed(sizes))
-    return lambda sizes: best_plan(Formulation(case, site, held(sizes), weights), values, memory=memory)
+    return lambda sizes: best_plan(formulation_of(case, site, held(case, sizes), values, today), values, memory=memory)

@@ -9,19 +9,17 @@ from functools import cached_property
 
 import numpy as np
 
-from trigen_xl.engine.calendar import places_of
-from trigen_xl.engine.demand import band_hours
+from trigen_xl.engine.placing import by_weekday, mean_in_steps
 from trigen_xl.engine.timeline import Timeline
-from trigen_xl.model.alignment import aligned
 from trigen_xl.model.case import Case
 from trigen_xl.model.demand import DemandForm
+from trigen_xl.model.fuels import KWH_IN_GAS_UNIT, FuelSupply
 from trigen_xl.model.messages import Note, say
-from trigen_xl.model.schedule import SLOT_MINUTES, SLOTS, coverage, folded, has_holidays, rows_of
+from trigen_xl.model.schedule import coverage, folded, has_holidays, rows_of
 from trigen_xl.model.series import Flags, Floats, Series
-from trigen_xl.model.tariff import Block, BlockUnit, Days, ExportScheme, GasUnit, HeatingValue, Tariff, TaxMode
+from trigen_xl.model.tariff import Block, BlockUnit, Days, ExportScheme, HeatingValue, Tariff, TaxMode
 
 Steps = tuple[tuple[float, float], ...]  # (threshold, change in price above it)
-_KWH_PER = {GasUnit.KWH: 1.0, GasUnit.THERM: 29.3071, GasUnit.MMBTU: 293.071, GasUnit.GJ: 1000 / 3.6}
 
 
 @dataclass(frozen=True)
@@ -85,16 +83,24 @@ class Rates:
 
 
 @dataclass(frozen=True, eq=False)
-class GasRates:
-    """Per kWh on LHV, by month."""
+class FuelRates:
+    """Per kWh on LHV."""
 
     timeline: Timeline
-    price: Floats
-    steps: tuple[Steps, ...]
-    fixed_per_month: float
-    tax_factor: float
-    carbon_per_kwh: float
+    price: Floats  # by month
     units_per_kwh: float  # as the bill counts them
+    co2_kg_per_kwh: float
+    carbon_per_kwh: float  # the price of that CO₂
+    spot_per_kwh: Floats | float = 0.0  # by step, on top of the month's price
+    steps: tuple[Steps, ...] = ((),) * 12
+    fixed_per_month: float = 0.0
+    tax_factor: float = 1.0
+    notes: tuple[Note, ...] = ()
+
+    @cached_property
+    def buy_per_kwh(self) -> Floats:
+        """In each step; before tax, in the first block."""
+        return self.price[self.timeline.month] + self.spot_per_kwh
 
 
 def _tax_factor(rates: tuple[float, ...], mode: TaxMode) -> float:
@@ -135,32 +141,10 @@ def _energy_steps(
         price = typed * factor
 
 
-def _means(case: Case, timeline: Timeline, grid: Floats | Flags) -> Floats:
-    """Each step's mean of a quantity given by month, day type and slot."""
-    if timeline.form is DemandForm.MONTHLY_BANDS:
-        hours = band_hours(case)
-        steps = zip(timeline.names, timeline.month, strict=True)
-        return np.array([np.average(grid[month], weights=hours[folded(name)][month]) for name, month in steps])
-    step = round(timeline.duration_h[0] * 60)
-    minutes = np.flatnonzero(np.bincount(timeline.minute))
-    slots = (minutes[:, None] + np.arange(0, step, math.gcd(step, SLOT_MINUTES))) // SLOT_MINUTES
-    means = np.zeros((12, 4, 24 * 60))
-    means[:, :, minutes] = grid[:, :, slots % SLOTS].mean(axis=-1)
-    return means.take((timeline.month * 4 + timeline.day_type) * 24 * 60 + timeline.minute)
-
-
 def _hourly(case: Case, timeline: Timeline, series: Series, notes: list[Note]) -> Floats:
-    """Prices on the demand's steps; without a calendar, the mean of the matching times."""
-    if timeline.starts is not None:
-        values, note = aligned(series, timeline.starts, round(timeline.duration_h[0] * 60))
-        notes += [say("Hourly prices: {note}", note=note)] if note else []
-        return values
-    month, day_type, minute = places_of(case, series.starts)
-    total, count = np.zeros((2, 12, 4, 24))
-    np.add.at(total, (month, day_type, minute // 60), series.values)
-    np.add.at(count, (month, day_type, minute // 60), 1.0)
-    mean = total / count.clip(1)
-    return _means(case, timeline, np.where(count > 0, mean, mean[:, 2:3]).repeat(SLOTS // 24, axis=2))
+    prices, moved = by_weekday(case, timeline, series)
+    notes += [say("Hourly prices: {note}", note=moved)] if moved else []
+    return prices
 
 
 def _ratchet(tariff: Tariff) -> Floats:
@@ -189,7 +173,7 @@ def rates_of(case: Case, tariff: Tariff, timeline: Timeline) -> Rates:
         price = (band.price_per_kwh or 0.0) * per_kwh
         export = tariff.export_price_per_kwh if band.export_price_per_kwh is None else band.export_price_per_kwh
         steps = tuple(_energy_steps(price, own, per_kwh, _days(timeline)))
-        bands.append(EnergyBand(_means(case, timeline, grid), price, export * supply.export_price_factor, steps))
+        bands.append(EnergyBand(mean_in_steps(case, timeline, grid), price, export * supply.export_price_factor, steps))
     peaks, charge_rows = [], rows_of(case, tariff, case.demand_charges)
     for name, grid in coverage(charge_rows).items():
         charge = next(row for row in charge_rows if folded(row.name) == name)
@@ -207,7 +191,9 @@ def rates_of(case: Case, tariff: Tariff, timeline: Timeline) -> Rates:
             if charge.ratcheted and tariff.ratchet:  # it looks back at the same hours of other seasons too
                 grid[~in_season] = grid.any(axis=0)
             peaks.append(
-                PeakCharge(_means(case, timeline, grid) > 0, in_season, price, kw_steps, charge.contracted_kw, ratchet)
+                PeakCharge(
+                    mean_in_steps(case, timeline, grid) > 0, in_season, price, kw_steps, charge.contracted_kw, ratchet
+                )
             )
     notes = list(_cautions(case, tariff, bool(peaks)))
     spot = np.zeros(len(timeline))
@@ -220,17 +206,37 @@ def rates_of(case: Case, tariff: Tariff, timeline: Timeline) -> Rates:
     return Rates(timeline, tariff, spot, sell, tuple(bands), tuple(peaks), standby, tax, tuple(notes))
 
 
-def gas_rates_of(case: Case, timeline: Timeline, own_price: float | None = None) -> GasRates:
+def gas_rates_of(case: Case, timeline: Timeline, own_price: float | None = None) -> FuelRates:
     """`own_price` replaces every other gas price."""
     gas = case.gas
-    units = (gas.hhv_per_lhv if gas.basis is HeatingValue.HHV else 1.0) / _KWH_PER.get(gas.unit, gas.kwh_per_m3)
+    units = (gas.hhv_per_lhv if gas.basis is HeatingValue.HHV else 1.0) / KWH_IN_GAS_UNIT.get(gas.unit, gas.kwh_per_m3)
     scale = units * gas.price_factor
+    series = case.year_gas.price if own_price is None else None
+    first_price = own_price if own_price is not None else gas.price if series is None else gas.adder
     prices, steps = [], []
     for month in range(1, 13):
-        rows = {0.0: gas.price if own_price is None else own_price}
+        rows = {0.0: first_price}
         rows |= {row.above: row.price for row in case.gas_prices if month in row.months and own_price is None}
         prices.append(rows.pop(0.0) * scale)
         steps.append(_steps(prices[-1], ((above / units, price * scale) for above, price in rows.items())))
-    carbon = case.supply.carbon_price_per_t * case.yardsticks.gas_co2_kg_per_kwh / 1000
-    tax = _tax_factor(gas.tax_rates, gas.tax_mode)
-    return GasRates(timeline, np.array(prices), tuple(steps), gas.fixed_per_month, tax, carbon, units)
+    spot, moved = (0.0, None) if series is None else by_weekday(case, timeline, series)
+    co2_kg_per_kwh = case.yardsticks.gas_co2_kg_per_kwh
+    return FuelRates(
+        timeline,
+        np.array(prices),
+        units,
+        co2_kg_per_kwh,
+        case.supply.carbon_price_per_t * co2_kg_per_kwh / 1000,
+        spot * scale,
+        tuple(steps),
+        gas.fixed_per_month,
+        _tax_factor(gas.tax_rates, gas.tax_mode),
+        (say("Gas prices: {note}", note=moved),) if moved else (),
+    )
+
+
+def fuel_rates_of(case: Case, timeline: Timeline, fuel: FuelSupply) -> FuelRates:
+    assert fuel.energy_kwh_per_unit
+    units, co2_kg_per_kwh = 1 / fuel.energy_kwh_per_unit, fuel.emitted_kg_per_kwh
+    carbon_per_kwh = case.supply.carbon_price_per_t * co2_kg_per_kwh / 1000
+    return FuelRates(timeline, np.full(12, fuel.price * units), units, co2_kg_per_kwh, carbon_per_kwh)

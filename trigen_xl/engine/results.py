@@ -3,84 +3,64 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import TYPE_CHECKING
 
 from trigen_xl.engine.timeline import Timeline
+from trigen_xl.model import released
 from trigen_xl.model.case import Case
-from trigen_xl.model.messages import Note
+from trigen_xl.model.messages import Note, say
 from trigen_xl.model.series import Floats
+from trigen_xl.technologies.flows import GAS, Bus, Dispatch, Port
 
 if TYPE_CHECKING:
-    from trigen_xl.engine.bill import Bill, GasBill
+    from trigen_xl.engine.bill import Bill, FuelBill
     from trigen_xl.engine.cashflow import CashFlow
 
-# By the keys of `UNITS`, all present: kW, or kWh for a store. An existing unit that is
-# "large enough" has the size `math.inf`.
-Sizes = Mapping[str, float]
-# The fields of `Dispatch` by which scenarios are compared.
-COMPARED_FLOWS = (
-    *("engine_kw", "import_kw", "export_kw", "fuel_kw", "engine_heat_kw"),
-    *("dump_kw", "boiler_kw", "absorption_kw", "chiller_kw"),
-)
 
+class Sizes(dict[str, float]):
+    """By unit, in its technology's size unit. An existing unit that is "large enough" has the size `math.inf`.
 
-@dataclass(frozen=True, eq=False)
-class Dispatch:
-    """Mean kW in every step of one year; fuel is on LHV.
-
-    The balances, with the site's heat demand divided by the coil efficiency:
-
-        import + engine = demand + export + parasitic + the three `_input_kw` of electric units
-        engine heat + boiler + electric boiler + heat pump = demand + absorption input + dump + heat charge
-        absorption + chiller = demand + cold charge
+    A unit that the plant lacks has the size 0. The released units are always listed, as JSON has always had them.
     """
 
-    import_kw: Floats
-    export_kw: Floats
-    engine_kw: Floats
-    engine_heat_kw: Floats  # after the heat exchanger, before dumping
-    engine_input_kw: Floats
-    engines_on: Floats  # units running
-    boiler_kw: Floats
-    boiler_input_kw: Floats
-    electric_boiler_kw: Floats
-    electric_boiler_input_kw: Floats
-    heat_pump_kw: Floats
-    heat_pump_input_kw: Floats
-    absorption_kw: Floats
-    absorption_input_kw: Floats
-    chiller_kw: Floats
-    chiller_input_kw: Floats
-    parasitic_kw: Floats
-    dump_kw: Floats
-    heat_store_kw: Floats  # charging is positive
-    heat_store_kwh: Floats  # content at the step's end
-    cold_store_kw: Floats
-    cold_store_kwh: Floats
+    def __init__(self, sizes: Mapping[str, float] | None = None) -> None:
+        super().__init__(dict.fromkeys(released.UNITS, 0.0))
+        self.update(sizes or {})
 
-    @property
-    def fuel_kw(self) -> Floats:
-        return self.engine_input_kw + self.boiler_input_kw
+    def __missing__(self, key: str) -> float:
+        return 0.0
+
+    def but(self, changes: Mapping[str, float]) -> Sizes:
+        return Sizes({**self, **changes})
 
 
 @dataclass(frozen=True, eq=False)
 class Operation:
-    """A plant at work, billed."""
+    """A plant at work, billed. The dispatch and the bills are those of year 1; the rest is by project year."""
 
     sizes: Sizes
-    dispatch: Dispatch  # of year 1
-    bill: Bill  # of year 1
-    gas_bill: GasBill  # of year 1
-    monthly_om: Floats  # of year 1
-    # By the fields of `Escalation`: the cost of each project year's dispatch at year-1 prices,
-    # taxes included. Export earnings are negative.
-    costs: Mapping[str, Floats]
-    produced_kwh: Floats  # each project year: electricity + heat made − heat into the chiller + cold
+    dispatch: Dispatch
+    bill: Bill
+    fuel_bills: Mapping[Bus, FuelBill]  # of gas, and of each other fuel that it can burn
+    monthly_om: Floats
+    costs: Mapping[str, Floats]  # by the fields of `Escalation`, at year-1 prices with taxes; earnings are negative
+    kwh: Mapping[Port, Floats]
+    starts: Mapping[str, Floats]  # of the units that pay for them
+    co2_kg: Floats
 
     @property
     def first_year_cost(self) -> float:
         return float(sum(yearly[0] for yearly in self.costs.values()))
+
+    @property
+    def gas_bill(self) -> FuelBill:
+        return self.fuel_bills[GAS]
+
+    @property
+    def monthly_fuel_cost(self) -> Floats:
+        """Of gas and the other fuels together."""
+        return sum((bill.total for fuel, bill in self.fuel_bills.items() if fuel != GAS), self.gas_bill.total)
 
 
 @dataclass(frozen=True)
@@ -92,6 +72,8 @@ class Proof:
     best_possible_npv: float  # proven: no plan does better
     gap: float  # (best possible − NPV) / |NPV|, with |NPV| at least 1 % of the reference's yearly cost
     timed_out: bool = False
+    covers: Note = field(default_factory=lambda: say(""))  # the plans among which the gap is proven
+    token_gain: float = 0.0  # as in `Plan`
 
 
 @dataclass(frozen=True, eq=False)

@@ -4,20 +4,28 @@ from __future__ import annotations
 
 import time
 from collections.abc import Mapping
+from dataclasses import replace
 
 import numpy as np
 
 from trigen_xl.engine.cashflow import PresentValues
 from trigen_xl.engine.formulation import Formulation
+from trigen_xl.engine.indicators import LARGE_ENGINE_KW
 from trigen_xl.engine.operation import Plan
-from trigen_xl.engine.options import add_investment, present_investment
-from trigen_xl.engine.plant import STORES
+from trigen_xl.engine.options import add_investment, loads_of, present_investment
 from trigen_xl.engine.site import site_of
 from trigen_xl.model.messages import InputError, Problem
 from trigen_xl.model.series import Ints
-from trigen_xl.solvers.programme import Programme
-from trigen_xl.solvers.search import solve
+from trigen_xl.solvers.programme import Programme, Solution
+from trigen_xl.solvers.search import is_long, solve
 from trigen_xl.solvers.task import Memory, Size, Task
+from trigen_xl.technologies.storage import Storage
+
+# The first step from a good guess, as a share of it: the NPV turns sharply with an engine's size, less with a store's.
+_ENGINE_STEP, _OTHER_STEP, _STORE_STEP = 0.025, 0.1, 0.8
+_SWITCHED_WEIGHT = 4  # the size of a unit with on/off decisions also moves its minimum load
+_NPV_SHARE_OF_COST = 0.05  # a cautious stand-in for the NPV, where today's cost is not known
+_LEAST_NPV_SHARE = 1e-3  # of today's cost, so that a gap means something where the NPV is near zero
 
 
 def best_plan(
@@ -27,46 +35,73 @@ def best_plan(
     whole: bool = False,
     memory: Memory | None = None,
 ) -> Plan:
-    """`today` is the reference's present cost, which turns a cost into an NPV. `whole` is the fast routes' oracle."""
+    """`today` is the reference's present cost, which turns a cost into an NPV. `whole` is the fast routes' oracle.
+
+    An LP may let a battery charge and discharge at once, where wasting electricity costs nothing or pays. It is then
+    solved again with one direction in each step: chosen exactly on a short horizon, and else as the content moved.
+    """
+    solution = _solved(form, values, today, whole, memory)
+    bound = solution.bound
+    while found := form.plant.two_way_stores(solution):
+        is_exact = whole or not is_long(form.programme)
+        charging = {} if is_exact else {**form.restrictions.charging, **found}
+        form = replace(form, restrictions=replace(form.restrictions, choose_direction=is_exact, charging=charging))
+        solution = _solved(form, values, today, whole, None)
+        if is_exact:
+            return form.plan(solution)
+    return form.plan(replace(solution, bound=bound))
+
+
+def _solved(
+    form: Formulation, values: PresentValues, today: float | None, whole: bool, memory: Memory | None
+) -> Solution:
     if (solution := solve(_task(form, values, today), memory, whole)) is None:
         remedy = "Raise the time limit, give fixed sizes, or use typical days."
         raise InputError([Problem("No workable plan was found within the time limit.", remedy, "search_seconds")])
-    return form.plan(solution)
+    return solution
+
+
+def _sizes(form: Formulation, values: PresentValues) -> dict[str, Size]:
+    case, network, sizes = form.case, form.plant.network, {}
+    loads = loads_of(case, form.timeline) if network.sizes else {}
+    for key, column in network.sizes.items():
+        unit, option = case.units[key], form.options[key]
+        likely = unit.technology.likely_size(loads[unit.product], network.conditions[key])
+        guess = float(np.clip(likely, max(option.largest / 1000, option.smallest), option.largest))
+        cost_per_size = abs(present_investment(unit, values, option.largest)) / option.largest / form.programme.unit
+        switched = key in network.switched
+        weight = (cost_per_size + 1) * (_SWITCHED_WEIGHT if switched else 1)
+        stores = isinstance(case.units[unit.owner or key].technology, Storage)
+        step = _STORE_STEP if stores else _ENGINE_STEP if unit.technology.is_engine else _OTHER_STEP
+        sizes[key] = Size(column, guess, guess / 2, weight, switched, stores, step)
+    return sizes
 
 
 def _task(form: Formulation, values: PresentValues, today: float | None) -> Task:
-    case, line, programme = form.case, form.timeline, form.programme
-    usual = {"engine": line.electricity_kw, "absorption": line.cooling_kw, "cold_store": line.cooling_kw / 4}
-    usual["heat_store"] = (line.heat_kw + line.cooling_kw * (form.options["absorption"].largest > 0) / 4) / 4
-    sizes = {}
-    for key, column in form.plant.sizes.items():
-        largest = form.options[key].largest
-        needed = usual[key].mean() if key in usual else (line.cooling_kw if key == "chiller" else line.heat_kw).max()
-        guess = float(np.clip(needed, max(largest / 1000, form.options[key].smallest), largest))
-        weight = abs(present_investment(case, values, key, largest)) / largest / programme.unit + 1
-        switched = key in form.plant.switched
-        step = 0.8 if key in STORES else 0.025 if key == "engine" else 0.1
-        sizes[key] = Size(column, guess, guess / 2, weight * (4 if switched else 1), switched, key in STORES, step)
+    case, programme = form.case, form.programme
 
     def invest(into: Programme, columns: Mapping[str, Ints]) -> None:
-        add_investment(into, case, values, form.options, columns, form.gas_cost)
+        add_investment(into, case, values, form.options, columns, form.gas_connection_cost)
+        free = [(columns[key], 1.0) for key in case.engines if key in columns]
+        if form.restrictions.small_engines and free:
+            held_kw = sum(form.options[key].largest for key in case.engines if key not in columns)
+            into.total(free, high=LARGE_ENGINE_KW - 0.01 - held_kw)
 
     def worth(cost: float) -> float:
-        if today is None:  # a cautious stand-in for the NPV
-            return abs(cost) / 20
-        return max(abs(today / programme.unit - cost), 1e-3 * abs(today) / programme.unit, 1e-6)
+        if today is None:
+            return _NPV_SHARE_OF_COST * abs(cost)
+        return max(abs(today / programme.unit - cost), _LEAST_NPV_SHARE * abs(today) / programme.unit, 1e-6)
 
     def coarser() -> Task | None:
-        hourly = line.hourly()
-        if hourly is None:
+        if form.restrictions.charging or (hourly := form.timeline.hourly()) is None:
             return None
-        return _task(Formulation(case, site_of(case, hourly), form.options, form.weights), values, today)
+        return _task(replace(form, site=site_of(case, hourly)), values, today)
 
     return Task(
         programme,
-        sizes,
+        _sizes(form, values),
         invest,
-        line.month + 12 * np.arange(programme.steps[0])[:, None],
+        form.timeline.month + 12 * np.arange(programme.steps[0])[:, None],
         worth,
         case.search.gap,
         time.monotonic() + case.search.seconds,

@@ -15,14 +15,14 @@ from trigen_xl.engine.demand import timeline_of
 from trigen_xl.engine.rates import rates_of
 from trigen_xl.excel.arguments import Refused
 from trigen_xl.model.case import Case
-from trigen_xl.model.curves import size_factor
 from trigen_xl.model.demand import Demand, DemandForm, YearDemand
-from trigen_xl.model.equipment import Status, UnitName
+from trigen_xl.model.equipment import UnitName
 from trigen_xl.model.messages import InputError
 from trigen_xl.model.schedule import folded, tariff_named
 from trigen_xl.model.series import Floats, Series, Times
 from trigen_xl.model.validate import problems_of
 from trigen_xl.studies.overrides import override
+from trigen_xl.technologies.technology import Status
 
 _STEP_MINUTES = (60, 30, 20, 15, 10, 5)
 
@@ -59,7 +59,7 @@ def with_sizes(case: Case, **sizes: float | None) -> Case:
             raise Refused(f"{UnitName.of(key)} is Existing, so part of the reference: its size cannot be given.")
         if key != "heat_store" and any(row.use and row.is_chiller == (key == "absorption") for row in case.catalogue):
             raise Refused("The catalogue's ticked entries have their own sizes. Untick them to give a size.")
-        given = replace(unit, status=Status.FIXED, size=size / size_factor(case, key))
+        given = replace(unit, status=Status.FIXED, size=size / unit.size_per_typed_size)
         case = replace(case, **{key: given if size else replace(unit, status=Status.ABSENT)})
     return case
 

@@ -19,6 +19,7 @@ from trigen_xl.excel import answers, native
 from trigen_xl.excel.arguments import OVERRIDES, Argument, Refused, line_of, number, numbers, one_number, word
 from trigen_xl.excel.open_cases import INPUTS
 from trigen_xl.excel.worksheet import worksheet_function
+from trigen_xl.model import released
 from trigen_xl.model.case import Case
 from trigen_xl.model.finance import MAX_YEARS, Yardsticks
 from trigen_xl.model.messages import Problem
@@ -209,7 +210,7 @@ def TRIGEN_DISPATCH(
     case = answers.overridden(inputs, overrides)
     case = answers.with_sizes(case, engine=engine_kw, absorption=absorption_kw, heat_store=store_kwh)
     appraisal = answers.solved(case, "optimum").appraisal
-    line = appraisal.timeline
+    line, flows = appraisal.timeline, released.flows_of(appraisal.plant.dispatch)
     steps: list[str] | list[datetime.datetime] = list(line.names)
     if line.starts is not None:
         steps = line.starts.astype("datetime64[m]").tolist()
@@ -219,7 +220,7 @@ def TRIGEN_DISPATCH(
         "hour": line.minute / 60,
         "hours_per_year": line.hours,
         **{f"{name}_demand_kw": getattr(line, f"{name}_kw") for name in ("electricity", "heat", "cooling")},
-        **{name: np.round(getattr(appraisal.plant.dispatch, name), 6) + 0.0 for name in _FLOWS},
+        **{name: np.round(flows[name], 6) + 0.0 for name in _FLOWS},
     }
     if item:
         return [[value] for value in _item(columns, item)]

@@ -69,6 +69,10 @@ class LiveBook:
                 area = Area(sheet, 0, lines[0], 1, len(lines)) if columns else Area(sheet, lines[0], 0, len(lines), 1)
                 native.hide(native.cells_of(self._book, area), columns, hidden)
 
+    def show_sheet(self, sheet: str) -> None:
+        with contextlib.suppress(Exception):  # a workbook whose structure is protected keeps it hidden
+            self._book.sheets[sheet].visible = True
+
     def break_pages(self, sheet: str, rows: Sequence[int]) -> None:
         native.break_pages(self._book.sheets[sheet], rows)
 

@@ -8,10 +8,10 @@ from trigen_xl.importers.options import ImportOptions, Question
 from trigen_xl.importers.steps import Periods
 from trigen_xl.importers.units import Unit
 from trigen_xl.model.case import Case
-from trigen_xl.model.equipment import Status
 from trigen_xl.model.messages import Note, refusal, say
 from trigen_xl.model.series import Floats
 from trigen_xl.model.tariff import HeatingValue
+from trigen_xl.technologies.technology import Status
 
 
 def useful_share(unit: Unit, topics: set[str], carrier: str, case: Case, fuel: bool | None, notes: list[Note]) -> float:

@@ -7,8 +7,9 @@ from typing import Any
 
 from trigen_xl.model.case import Case
 from trigen_xl.model.catalogue import Entry, Technology
-from trigen_xl.model.equipment import Currency, Outage, PricePoint, Status, UnitName
+from trigen_xl.model.equipment import Outage, PricePoint, UnitName
 from trigen_xl.model.tariff import HeatingValue
+from trigen_xl.technologies.technology import Currency, Status
 
 _MAINTENANCE_DAY = 8  # REopt's stops fall in their month's second week
 
@@ -33,7 +34,8 @@ def candidates(case: Case) -> list[tuple[str, Case]]:
         share = (
             mover.steam_efficiency / mover.heat_efficiency if mover.steam_efficiency and mover.heat_efficiency else 0.0
         )
-        driven = [chiller for chiller in chillers if share or chiller.technology is Technology.SINGLE_EFFECT]
+        has_steam = share or case.demand.steam_share
+        driven = [chiller for chiller in chillers if has_steam or chiller.technology is Technology.SINGLE_EFFECT]
         for chiller in driven:
             derated = replace(chiller, cop=chiller.cop and chiller.cop * mover.absorption_factor)
             found.append((f"{mover.name} + {chiller.name}", _with_chiller(with_mover, derated, share)))
@@ -65,12 +67,16 @@ def _with_prime_mover(case: Case, entry: Entry) -> Case:
         electric_efficiency=(entry.electric_efficiency or 0.0) * lhv_factor(case, entry),
         heat_efficiency=(entry.heat_efficiency or 0.0) * lhv_factor(case, entry),
         heat_curve=(),
+        steam_efficiency=(entry.steam_efficiency or 0.0) * lhv_factor(case, entry),
         start_cost=case.engine.start_cost * rate[case.engine.currency] / rate[entry.currency],
     )
 
 
 def _with_chiller(case: Case, entry: Entry, steam_share: float) -> Case:
+    """A double-effect chiller needs steam: the site's, or where it has none, the share that the engine can make."""
     double = entry.technology is Technology.DOUBLE_EFFECT
+    if case.demand.steam_share:
+        return _with_entry(case, UnitName.ABSORPTION, entry, cop=entry.cop, needs_steam=double, engine_heat_share=1.0)
     return _with_entry(
         case,
         UnitName.ABSORPTION,
@@ -78,6 +84,7 @@ def _with_chiller(case: Case, entry: Entry, steam_share: float) -> Case:
         cop=entry.cop,
         engine_only=double or case.absorption.engine_only,
         engine_heat_share=steam_share if double else 1.0,
+        needs_steam=False,
     )
 
 
@@ -104,8 +111,11 @@ def _with_entry(case: Case, name: UnitName, entry: Entry, **more: Any) -> Case:
     )
     ends = () if one_model else ((entry.min_kw, entry.cost_per_kw_at_min), (entry.max_kw, entry.cost_per_kw_at_max))
     points = (PricePoint(unit=name, size=kw, cost=kw * cost_per_kw) for kw, cost_per_kw in ends)
+    # The entry has its own efficiency, but loses output in the heat as the unit that it stands for does.
+    by_temperature = (replace(row, efficiency=None) if row.unit is name else row for row in case.temperature_points)
     return replace(
         case,
+        temperature_points=tuple(row for row in by_temperature if row.efficiency or row.capacity is not None),
         price_points=(*(point for point in case.price_points if point.unit is not name), *points),
         load_points=tuple(point for point in case.load_points if point.unit is not name),
         **{name.key: unit},

@@ -3,29 +3,20 @@
 import hashlib
 from collections.abc import Mapping
 from dataclasses import dataclass, fields, replace
-from functools import cache
+from functools import cache, cached_property
+from typing import Any, TypeVar
 
+from trigen_xl.model.carbon import Carbon, YearCarbon, grid_factor_of
 from trigen_xl.model.catalogue import DEFAULT_CATALOGUE, Entry
 from trigen_xl.model.cba import Cba, CbaUnit
 from trigen_xl.model.declare import Part, part
 from trigen_xl.model.demand import Demand, MonthlyBand, MonthlyBill, ShapeHour, TypicalDay, TypicalHour, YearDemand
-from trigen_xl.model.equipment import (
-    Absorption,
-    Boiler,
-    Compressor,
-    Connection,
-    Engine,
-    LoadPoint,
-    Outage,
-    PricePoint,
-    Reference,
-    Status,
-    Store,
-)
+from trigen_xl.model.equipment import Connection, LoadPoint, Outage, PricePoint, Reference, TemperaturePoint
 from trigen_xl.model.finance import Finance, Overhaul, Yardsticks
+from trigen_xl.model.fuels import FuelSupply, YearGas
 from trigen_xl.model.project import Annex, Project
 from trigen_xl.model.shapes import DEFAULT_SHAPES
-from trigen_xl.model.studies import Grid, Run, Search, Strategies
+from trigen_xl.model.studies import CarbonCurve, Grid, Run, Search, Strategies
 from trigen_xl.model.tariff import (
     Band,
     Block,
@@ -50,6 +41,15 @@ from trigen_xl.model.uncertainty import (
     Sensitivity,
     SensitivityInput,
 )
+from trigen_xl.technologies import OFFERS, Shown
+from trigen_xl.technologies.absorption import Absorption
+from trigen_xl.technologies.boiler import Boiler, ElectricBoiler
+from trigen_xl.technologies.compressor import ElectricChiller, HeatPump
+from trigen_xl.technologies.engine import Engine
+from trigen_xl.technologies.flows import STEAM
+from trigen_xl.technologies.technology import AtTemperature, Currency, PartLoad, Status, Technology, Unit
+from trigen_xl.technologies.thermal_store import ColdStore, HeatStore
+from trigen_xl.technologies.weather import Climate, Location, YearSolar, YearWeather
 
 _BANDS = (
     Band(name="Peak", days=Days.WEEKDAYS, start=8 * 60, end=20 * 60, price_per_kwh=0.17),
@@ -57,7 +57,26 @@ _BANDS = (
 )
 
 
+_Class = TypeVar("_Class", bound=type)
+
+
+def _unit(key: str) -> Any:
+    """A unit's section of the Equipment sheet."""
+    offer = OFFERS[key]
+    newer = {"optional": True, "since": 3} if offer.shown is Shown.NOTHING else {}
+    return part(offer.blank, "Equipment", offer.title, offer.blank.help, rare=offer.shown is not Shown.INPUTS, **newer)
+
+
+def _with_every_unit(case: _Class) -> _Class:
+    """Give the class a field for each unit on offer that it does not place itself."""
+    for key in (key for key in OFFERS if key not in case.__annotations__):
+        case.__annotations__[key] = type(OFFERS[key].blank)
+        setattr(case, key, _unit(key))
+    return case
+
+
 @dataclass(frozen=True)
+@_with_every_unit
 class Case:
     """The defaults are a blank template: placeholder equipment and prices, and no demand."""
 
@@ -131,6 +150,16 @@ class Case:
         room=36,
         rare=True,
     )
+    fuels: tuple[FuelSupply, ...] = part(
+        (),
+        "Tariff",
+        "Other fuels",
+        "For the engines and boilers that name them. Their prices grow as gas does.",
+        row=FuelSupply,
+        room=4,
+        rare=True,
+        since=3,
+    )
     holidays: tuple[Holiday, ...] = part((), "Tariff", "Further holidays", row=Holiday, room=20, rare=True)
     invoices: tuple[Invoice, ...] = part(
         (), "Tariff", "Invoices", "The Bills sheet checks the model against them.", row=Invoice, room=12, rare=True
@@ -139,28 +168,24 @@ class Case:
         YearPrices(), "Year prices", "A full year of prices", "In steps of 5 to 60 minutes, stamped at their start."
     )
 
-    engine: Engine = part(
-        Engine(status=Status.SIZED, cost_per_size=1500.0, om_per_kwh=0.015),
-        "Equipment",
-        "Engine or turbine",
-        "Sized in kW electric.",
+    year_gas: YearGas = part(
+        YearGas(),
+        "Year gas",
+        "A full year of gas prices",
+        "By the day or the hour, stamped at the start. They replace the gas price.",
+        optional=True,
+        since=3,
     )
-    boiler: Boiler = part(Boiler(status=Status.EXISTING, cost_per_size=100.0), "Equipment", "Gas boiler")
-    absorption: Absorption = part(
-        Absorption(status=Status.SIZED, cost_per_size=400.0), "Equipment", "Absorption chiller", "Sized in kW of cold."
-    )
-    chiller: Compressor = part(
-        Compressor(status=Status.EXISTING, cost_per_size=250.0), "Equipment", "Electric chiller", "Sized in kW of cold."
-    )
+
+    engine: Engine = _unit("engine")
+    boiler: Boiler = _unit("boiler")
+    absorption: Absorption = _unit("absorption")
+    chiller: ElectricChiller = _unit("chiller")
     connection: Connection = part(Connection(), "Equipment", "Grid connection and heat dumping", prefix="")
-    heat_store: Store = part(Store(cost_per_size=20.0), "Equipment", "Heat store")
-    heat_pump: Compressor = part(
-        Compressor(cost_per_size=700.0, cop=3.0), "Equipment", "Heat pump", "Sized in kW of heat.", rare=True
-    )
-    electric_boiler: Boiler = part(
-        Boiler(cost_per_size=100.0, efficiency=0.98), "Equipment", "Electric boiler", rare=True
-    )
-    cold_store: Store = part(Store(cost_per_size=40.0, warm_c=12.0, cool_c=6.0), "Equipment", "Cold store", rare=True)
+    heat_store: HeatStore = _unit("heat_store")
+    heat_pump: HeatPump = _unit("heat_pump")
+    electric_boiler: ElectricBoiler = _unit("electric_boiler")
+    cold_store: ColdStore = _unit("cold_store")
     reference: Reference = part(
         Reference(),
         "Equipment",
@@ -187,6 +212,42 @@ class Case:
         rare=True,
     )
     outages: tuple[Outage, ...] = part((), "Equipment", "Engine maintenance", row=Outage, room=15, rare=True)
+    temperature_points: tuple[TemperaturePoint, ...] = part(
+        (),
+        "Equipment",
+        "Performance by air temperature",
+        "Interpolated between a unit's rows, and held beyond them.",
+        row=TemperaturePoint,
+        room=40,
+        rare=True,
+        optional=True,
+        since=3,
+    )
+    location: Location = part(
+        Location(),
+        "Equipment",
+        "Location and climate",
+        "Importing a weather file fills this in.",
+        rare=True,
+        optional=True,
+        since=3,
+    )
+    year_weather: YearWeather = part(
+        YearWeather(),
+        "Weather",
+        "A full year of weather",
+        "Means over each step, stamped at its start in local standard time.",
+        optional=True,
+        since=3,
+    )
+    year_solar: YearSolar = part(
+        YearSolar(),
+        "Year solar",
+        "A full year of solar output",
+        "Of new panels, stamped at each step's start. It comes before the weather.",
+        optional=True,
+        since=3,
+    )
     catalogue: tuple[Entry, ...] = part(
         DEFAULT_CATALOGUE, "Catalogue", "Catalogue", "The optimum tries every ticked entry.", row=Entry, room=60
     )
@@ -202,6 +263,15 @@ class Case:
         rare=True,
     )
     yardsticks: Yardsticks = part(Yardsticks(), "Finance", "Energy and carbon yardsticks", prefix="", rare=True)
+    carbon: Carbon = part(Carbon(), "Finance", "The grid's CO₂, and a required cut", rare=True, since=3)
+    year_carbon: YearCarbon = part(
+        YearCarbon(),
+        "Year carbon",
+        "A full year of the grid's CO₂",
+        "In steps of 5 to 60 minutes, stamped at their start. They replace the yearly factor.",
+        optional=True,
+        since=3,
+    )
 
     run: Run = part(Run(), "Studies", "Studies to run")
     search: Search = part(Search(), "Studies", "Search", rare=True)
@@ -221,6 +291,7 @@ class Case:
     risk_inputs: tuple[RiskInput, ...] = part(
         DEFAULT_RISK_INPUTS, "Studies", "Uncertain inputs", row=RiskInput, room=12
     )
+    carbon_curve: CarbonCurve = part(CarbonCurve(), "Studies", "Cost against carbon", rare=True, since=3)
 
     # (input name, text): what the user wrote in the Source column.
     sources: tuple[tuple[str, str], ...] = ()
@@ -230,6 +301,68 @@ class Case:
         """The catalogue's entries that are in use."""
         return tuple(entry for entry in self.catalogue if entry.use)
 
+    @cached_property
+    def sections(self) -> Mapping[str, Technology]:
+        """The inputs of every unit on offer, absent ones too."""
+        return {key: getattr(self, key) for key in OFFERS}
+
+    @cached_property
+    def units(self) -> Mapping[str, Unit[Any]]:
+        """The units that are not absent. A second size, such as a battery's kW, follows its unit as one of its own."""
+        units = {}
+        for key, section in self.sections.items():
+            if section.status is not Status.ABSENT:
+                units[key] = unit = self.unit(key)
+                if second := section.second_size():
+                    own_key, inputs = f"{key}_{second[0]}", second[1]
+                    tax, rate = unit.equipment_tax, unit.exchange_rate
+                    units[own_key] = Unit(
+                        own_key, inputs.name, inputs, exchange_rate=rate, equipment_tax=tax, owner=key
+                    )
+        return units
+
+    def unit(self, key: str) -> Unit[Any]:
+        """One of the units on offer, with its rows of the tables."""
+        section = self.sections[key]
+        prices = ((row.size, row.cost) for row in self.price_points if row.unit.key == key)
+        loads = sorted((row for row in self.load_points if row.unit.key == key), key=lambda row: row.load)
+        airs = sorted(
+            (row for row in self.temperature_points if row.unit.key == key), key=lambda row: row.temperature_c
+        )
+        return Unit(
+            key,
+            OFFERS[key].name,
+            section,
+            self.has_steam,
+            self.finance.exchange_rate if section.currency is Currency.FOREIGN else 1.0,
+            self.finance.equipment_tax,
+            tuple(sorted(prices)),
+            tuple(PartLoad(row.load, row.efficiency, row.heat_efficiency) for row in loads),
+            tuple(AtTemperature(row.temperature_c, row.efficiency, row.capacity) for row in airs),
+        )
+
+    @cached_property
+    def engines(self) -> tuple[str, ...]:
+        return tuple(key for key, unit in self.units.items() if unit.technology.is_engine)
+
+    @cached_property
+    def has_steam(self) -> bool:
+        """Whether the site or a unit needs steam. If not, steam counts as any other heat."""
+        present = (section for section in self.sections.values() if section.status is not Status.ABSENT)
+        return self.demand.steam_share > 0 or any(STEAM in section.inputs() for section in present)
+
+    @property
+    def climate(self) -> Climate:
+        return Climate(self.location, self.year_weather, self.year_solar)
+
+    @property
+    def grid_co2_kg_per_kwh(self) -> float:
+        """The mean of year 1: of the hourly factors, or else the region's, or else as typed."""
+        if (hourly := self.year_carbon.grid_kg_per_kwh) is not None:
+            return float(hourly.values.mean())
+        published = grid_factor_of(self.carbon)
+        return published.kg_per_kwh if published else self.yardsticks.grid_co2_kg_per_kwh
+
     def fingerprint(self) -> str:
         """Twelve characters that change with any input but the annex's look."""
         return hashlib.sha256(repr(replace(self, annex=Annex(), sources=())).encode()).hexdigest()[:12]
@@ -238,4 +371,12 @@ class Case:
 @cache
 def parts() -> Mapping[str, Part]:
     """The sections, tables and series of a case, in the order of the sheets."""
-    return {field.name: field.metadata["part"] for field in fields(Case) if "part" in field.metadata}
+    declared = {field.name: field.metadata["part"] for field in fields(Case) if "part" in field.metadata}
+    sheets = list(dict.fromkeys(one.sheet for one in declared.values()))
+
+    def place(name: str) -> tuple[int, bool, bool]:
+        """A sheet's optional parts come last, and units first among those."""
+        one = declared[name]
+        return sheets.index(one.sheet), one.optional, one.optional and name not in OFFERS
+
+    return {name: declared[name] for name in sorted(declared, key=place)}

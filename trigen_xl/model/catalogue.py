@@ -6,8 +6,8 @@ from dataclasses import dataclass
 from enum import StrEnum
 
 from trigen_xl.model.declare import REQUIRED, Kind, choice, declare, flag, number, percent, text
-from trigen_xl.model.equipment import Currency
 from trigen_xl.model.tariff import HeatingValue
+from trigen_xl.technologies.technology import Currency
 
 KW_PER_TON = 3.516853
 _SOURCE = "NREL REopt.jl, commit 029db01, {file}; US$"

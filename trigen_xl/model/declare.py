@@ -52,6 +52,7 @@ class Spec:
     key: bool = False  # names its row in a table
     source: str = ""  # where the default comes from
     since: int = 1  # the workbook format that added a table's column; in an older book it takes its default
+    formerly: Any = None  # the value of a single input in a book that is older than it, where its default would not do
 
 
 @dataclass(frozen=True)
@@ -65,7 +66,9 @@ class Part:
     room: int = 0  # the rows that the template offers for a table
     sideways: bool = False  # a table with one column per record
     prefix: str | None = None  # of a section's input names; by default its own name
-    rare: bool = False
+    rare: bool = False  # only its heading shows until it is opened
+    optional: bool = False  # not even its heading, or its sheet, shows until it is used
+    since: int = 1  # the workbook format that added it
 
 
 REQUIRED: Any = dataclasses.MISSING
@@ -106,7 +109,9 @@ def flag(default: bool, label: str, help: str = "", **more: Any) -> Any:
 
 def part(default: Any, sheet: str, title: str, help: str = "", **more: Any) -> Any:
     """A field of `Case`: a section, a table (give `row`) or a group of series."""
-    return dataclasses.field(default=default, metadata={"part": Part(sheet, say(title), help, **more)})
+    declared = Part(sheet, say(title), help, **more)
+    # The parts of formats 1 and 2 keep their places among the arguments of `Case`.
+    return dataclasses.field(default=default, metadata={"part": declared}, kw_only=declared.since > 2)
 
 
 _SPECS: dict[type, Mapping[str, Spec]] = {}

@@ -30,6 +30,13 @@ def _scale(label: str) -> float:
     return scale
 
 
+def _growth(label: str) -> float:
+    growth: float = percent(
+        0.0, label, "From year 2. Negative if it shrinks.", "% a year", low=-0.2, high=0.2, rare=True
+    )
+    return growth
+
+
 @dataclass(frozen=True)
 class Demand:
     form: DemandForm = choice(DemandForm.MONTHLY_BILLS, "Demand is given as", "Only the chosen form's table is used.")
@@ -54,6 +61,14 @@ class Demand:
     electricity_scale: float = _scale("Electricity demand factor")
     heat_scale: float = _scale("Heat demand factor")
     cooling_scale: float = _scale("Cooling demand factor")
+    steam_share: float = percent(0.0, "Heat needed as steam", "The rest is hot water.", "% of heat", rare=True)
+    electricity_growth: float = _growth("Electricity demand growth")
+    heat_growth: float = _growth("Heat demand growth")
+    cooling_growth: float = _growth("Cooling demand growth")
+
+    @property
+    def grows(self) -> bool:
+        return bool(self.electricity_growth or self.heat_growth or self.cooling_growth)
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -21,6 +21,11 @@ def say(template: str, **values: Any) -> Note:
     return note
 
 
+def within_sentence(name: str) -> Note:
+    """One of our names without its capital, unless it is an abbreviation: "gas boiler", but "PV"."""
+    return say(name if name[:2].isupper() else name[0].lower() + name[1:])
+
+
 @dataclass(frozen=True)
 class Problem:
     """One bad input. The model gives its `name`; the workbook adds the sheet and cell."""

@@ -15,10 +15,11 @@ from typing import Any
 
 from trigen_xl.model.case import Case, parts
 from trigen_xl.model.declare import Spec, specs_of
-from trigen_xl.model.equipment import UNITS, Currency
 from trigen_xl.model.messages import Note, refusal, say
+from trigen_xl.technologies import OFFERS
+from trigen_xl.technologies.technology import Currency
 
-SERIES_PARTS = ("year_demand", "year_prices")
+SERIES_PARTS = ("year_demand", "year_prices", "year_weather", "year_solar", "year_gas", "year_carbon")
 _TABLE_CELL = re.compile(r"(\w+)\[(.+)\]\.(\w+)")
 
 
@@ -80,7 +81,7 @@ def label_of(case: Case, name: str) -> Note:
     if address.row is not None:
         key = name[name.index("[") + 1 : name.rindex("]")]
         return say("{table}, {row}: {input}", table=title, row=key, input=label)
-    if address.part in UNITS:
+    if address.part in OFFERS:
         return say("{section}: {input}", section=title, input=label)
     return say("{input}", input=label)
 
@@ -89,7 +90,7 @@ def unit_of(case: Case, part: str, spec: Spec) -> Note:
     """The unit of one of a part's inputs, in the case's currencies."""
     section, money = getattr(case, part), case.project.currency
     cost = case.finance.foreign_currency if getattr(section, "currency", None) is Currency.FOREIGN else money
-    return say(spec.unit, money=money, cost=cost, size=getattr(section, "measure", "kW"))
+    return say(spec.unit, money=money, cost=cost, size=getattr(section, "typed_size_unit", "kW"))
 
 
 def value_of(case: Case, name: str) -> Any:

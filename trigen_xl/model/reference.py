@@ -6,40 +6,42 @@ from dataclasses import replace
 from typing import Any
 
 from trigen_xl.model.case import Case
-from trigen_xl.model.equipment import UNITS, Absorption, Boiler, Compressor, Engine, Machine, Status, Store
+from trigen_xl.technologies.converter import Converter
+from trigen_xl.technologies.technology import Status
 
-# The units that the Reference section can describe, with the kind of each and the input that rates it.
-_OLD_KINDS = {
-    "boiler": (Boiler, "efficiency"),
-    "electric_boiler": (Boiler, "efficiency"),
-    "heat_pump": (Compressor, "cop"),
-    "chiller": (Compressor, "cop"),
-}
+_OLD_UNITS = ("boiler", "electric_boiler", "heat_pump", "chiller")  # that the Reference section can describe
 
 
-def old_units(case: Case) -> dict[str, Machine]:
+def old_units(case: Case) -> dict[str, Converter]:
     """The units that the project removes."""
     old, units = case.reference, {}
-    for key, (kind, field) in _OLD_KINDS.items():
-        if (figure := getattr(old, f"{key}_{field}")) is not None:
-            om = getattr(old, f"{key}_om_per_kwh") / (1.0 if key == "boiler" else figure)  # per kWh of output
-            units[key] = kind(status=Status.EXISTING, om_per_kwh=om, currency=old.currency, **{field: figure})
+    for key in _OLD_UNITS:
+        kind = type(case.sections[key])
+        assert issubclass(kind, Converter)
+        if (figure := getattr(old, f"{key}_{kind.rated_by}")) is not None:
+            om_per_kwh = getattr(old, f"{key}_om_per_kwh")
+            if key != "boiler":  # typed per kWh of electricity
+                om_per_kwh /= figure
+            more: dict[str, Any] = {kind.rated_by: figure} | ({"fuel": old.boiler_fuel} if key == "boiler" else {})
+            units[key] = kind(status=Status.EXISTING, om_per_kwh=om_per_kwh, currency=old.currency, **more)
     return units
 
 
 def reference_case(case: Case) -> Case:
-    """The Existing units, with the old units added or put in their place."""
-    blank = {"engine": Engine(), "absorption": Absorption(), "heat_store": Store(), "cold_store": Store()}
-    units: dict[str, Any] = {
-        key: replace(blank.get(key, getattr(case, key)), status=Status.ABSENT)
-        for key in UNITS
-        if getattr(case, key).status is not Status.EXISTING
+    """The Existing units, with the old units added or put in their place, and no limit that comes with the project."""
+    old = old_units(case)
+    sections: dict[str, Any] = {
+        key: replace(section, status=Status.ABSENT)
+        for key, section in case.sections.items()
+        if section.status not in (Status.EXISTING, Status.ABSENT)
     }
-    old: dict[str, Any] = old_units(case)
+    sections |= old
     return replace(
         case,
         connection=replace(case.connection, import_limit_kw=None),
         yardsticks=replace(case.yardsticks, require_high_efficiency=False),
+        carbon=replace(case.carbon, required_cut=None),
         load_points=tuple(row for row in case.load_points if row.unit.key not in old),
-        **(units | old),
+        temperature_points=tuple(row for row in case.temperature_points if row.unit.key not in old),
+        **sections,
     )

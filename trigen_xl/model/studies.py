@@ -43,12 +43,13 @@ class Run:
     sensitivity: bool = flag(False, "Sensitivity", "How the NPV moves with the inputs listed below.")
     scenarios: bool = flag(False, "Scenarios", "What estimation errors do to the design and its NPV.")
     risk: bool = flag(False, "Risk", "Monte Carlo over the inputs listed below.")
+    carbon: bool = flag(False, "Cost against carbon", "The best plant for each cut in CO₂, and the cost per tonne.")
 
 
 @dataclass(frozen=True)
 class Search:
     redispatch_years: bool = flag(
-        False, "Dispatch every year anew", "Where prices grow at different rates. Slower; monthly bands always do."
+        False, "Dispatch every year anew", "In the search for the sizes too. Much slower; monthly bands always do."
     )
     gap: float = percent(
         0.005,
@@ -59,6 +60,12 @@ class Search:
     )
     seconds: float = number(
         45.0, "Time limit", "s", "Then the best plan so far is returned.", positive=True, high=86400.0
+    )
+    year_by_year: bool = flag(
+        True,
+        "Dispatch the chosen plant year by year",
+        "Where prices grow at different rates. No: quicker, and one year repeats, which understates the NPV.",
+        formerly=False,
     )
 
 
@@ -90,6 +97,19 @@ class Grid:
         "One set of grids each. Empty: the Finance sheet's.",
         low=0.0,
         high=5.0,
+    )
+
+
+@dataclass(frozen=True)
+class CarbonCurve:
+    cuts: tuple[float, ...] = declare(
+        Kind.PERCENTS,
+        tuple(tenth / 10 for tenth in range(11)),
+        "Cuts to try",
+        "%",
+        "Each is a search of its own. The curve ends at the first that no plant reaches.",
+        low=0.0,
+        high=1.0,
     )
 
 

@@ -192,6 +192,9 @@ class Gas:
         Kind.PERCENTS, (), "Gas tax rates", "%", "Empty if prices include tax.", low=0.0, high=1.0, rare=True
     )
     tax_mode: TaxMode = choice(TaxMode.ON_TOP, "Gas taxes are", _TAX_HELP, rare=True)
+    adder: float = number(
+        0.0, "Added to daily gas prices", "{money} per unit", "Network charges, where Year gas is filled.", rare=True
+    )
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -15,6 +15,7 @@ from trigen_xl.model.checks.studies import (
     check_sensitivity,
     check_strategies,
 )
+from trigen_xl.model.checks.supplies import check_carbon, check_climate, check_fuels
 from trigen_xl.model.checks.tariff import check_tariffs
 from trigen_xl.model.demand import DemandForm
 from trigen_xl.model.messages import Findings, Problem
@@ -27,6 +28,7 @@ _STUDY_PARTS = {
     "sensitivity": ("sensitivity", "sensitivity_inputs"),
     "scenarios": ("scenarios", "own_scenarios"),
     "risk": ("risk", "risk_inputs"),
+    "carbon": ("carbon_curve",),
 }
 _STUDY_CHECKS = {
     "cba": check_cba,
@@ -41,7 +43,7 @@ _FORM_PARTS = {
     DemandForm.TYPICAL_DAYS: ("typical_days", "typical_hours"),
     DemandForm.FULL_YEAR: ("year_demand",),
 }
-_ALWAYS = ("project", "finance", "yardsticks", "run")
+_ALWAYS = ("project", "finance", "yardsticks", "carbon", "year_carbon", "run")
 _INVESTMENT_PARTS = ("catalogue", "overhauls", "price_points", "search")
 
 
@@ -55,6 +57,9 @@ def problems_of(case: Case, studies: Iterable[str]) -> list[Problem]:
         check_demand(case, across)
         check_tariffs(case, across)
         check_equipment(case, across, only_existing=not invests)
+        check_fuels(case, across, only_existing=not invests)
+        check_climate(case, across)
+    check_carbon(case, across)
     if invests:
         check_finance(case, across)
     for study, check in _STUDY_CHECKS.items():

@@ -8,7 +8,8 @@ from trigen_xl.model.case import Case
 from trigen_xl.model.messages import Note, say
 from trigen_xl.model.series import Floats
 from trigen_xl.report import measures as m
-from trigen_xl.report.content import Field, Form, Ink, Item, Plot, Section, Shape, Table, Value
+from trigen_xl.report.content import Chart, Field, Form, Ink, Item, Plot, Section, Shape, Table, Value
+from trigen_xl.report.units import with_fuel_labels
 from trigen_xl.report.words import COST_NAMES, MONTH, MONTHS, TOTAL, by_month, listed, notes, verdict
 
 if TYPE_CHECKING:
@@ -40,6 +41,17 @@ GAS = Form(
     say("Gas by month"),
     (MONTH, Field(say("Fuel (LHV)"), m.KWH), _ENERGY, _FIXED, _TAX, Field(COST_NAMES["carbon"], m.MONEY), _TOTAL),
 )
+OTHER_FUELS = Form(
+    "other_fuels",
+    say("A year's other fuels"),
+    (
+        Field(say("Fuel"), m.TEXT),
+        Field(say("Fuel (LHV)"), m.KWH),
+        _ENERGY,
+        Field(COST_NAMES["carbon"], m.MONEY),
+        _TOTAL,
+    ),
+)
 INVOICES = Form(
     "invoices",
     say("The model against the invoices"),
@@ -59,7 +71,9 @@ def headline(case: Case, result: BillResult) -> Note:
     if not gas:
         template = "Today the site pays {money} {electricity:,.0f} a year for electricity, and buys no gas."
     paid = say(template, money=case.project.currency, electricity=result.today.bill.total.sum(), gas=gas)
-    return listed([paid, *result.missed], " ") if result.missed else paid
+    others = float(result.today.monthly_fuel_cost.sum() - gas)
+    more = [say("Other fuels cost {money} {cost:,.0f}.", money=case.project.currency, cost=others)] if others else []
+    return listed([paid, *more, *result.missed], " ") if more or result.missed else paid
 
 
 def section(case: Case, result: BillResult) -> Section:
@@ -68,14 +82,22 @@ def section(case: Case, result: BillResult) -> Section:
         [name, *(float(charge.sum()) for charge in (*_charges(bill), bill.total - today.total))]
         for name, bill in result.tariffs
     ]
+    by_kind = list(zip(MONTHS, today.total.tolist(), result.today.monthly_fuel_cost.tolist(), strict=True))
     items: list[Item] = [
         verdict(headline(case, result)),
-        CHART.filled(list(zip(MONTHS, today.total.tolist(), gas.total.tolist(), strict=True))),
+        Chart(CHART, with_fuel_labels(case, CHART.form.filled(by_kind))),
         TARIFFS.filled(years),
         *(_monthly(name, bill) for name, bill in result.tariffs),
     ]
     if gas.total.any():
         items.append(by_month(GAS, [gas.fuel_kwh, gas.energy, gas.fixed, gas.tax, gas.carbon, gas.total]))
+    others = [(fuel.name, bill) for fuel, bill in result.today.fuel_bills.items() if bill is not gas]
+    if others:
+        totals: list[list[Value]] = [
+            [name, *(float(one.sum()) for one in (bill.fuel_kwh, bill.energy, bill.carbon, bill.total))]
+            for name, bill in others
+        ]
+        items.append(OTHER_FUELS.filled(totals))
     invoices: list[list[Value]] = [
         [
             MONTHS[one.month - 1],

@@ -196,7 +196,7 @@ def _settings(case: Case) -> list[Value]:
     return [
         *(VALUE, cba.hours, cba.fuel_price_per_kwh, case.finance.discount_rate, cba.installation_cost),
         *(yardsticks.eu_electric_efficiency, yardsticks.eu_heat_efficiency),
-        *(yardsticks.gas_co2_kg_per_kwh, yardsticks.grid_co2_kg_per_kwh),
+        *(yardsticks.gas_co2_kg_per_kwh, case.grid_co2_kg_per_kwh),
         *(cba.fixed_pes, cba.reference_tariff_per_kwh),
         *((cba.bonus_per_mwh, cba.bonus_cap_per_mwh) if cba.bonus_per_mwh else (None, None)),
     ]

@@ -8,13 +8,19 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from trigen_xl.engine.results import Appraisal, Operation
-from trigen_xl.model.equipment import UNITS
+from trigen_xl.engine.conditions import first_year_conditions, first_year_demand_kw
+from trigen_xl.engine.formulation import CO2_SLACK
+from trigen_xl.engine.periods import searches_every_year
+from trigen_xl.engine.results import Appraisal
 from trigen_xl.model.messages import Note, say
+from trigen_xl.model.reference import reference_case
 from trigen_xl.report import measures as m
 from trigen_xl.report.content import Field, Form, Section, Value
 from trigen_xl.report.warnings import warnings_of
 from trigen_xl.report.words import notes, of_study, verdict
+from trigen_xl.technologies.flows import COOLING, ELECTRICITY, HEAT, STEAM, Bus, Role
+from trigen_xl.technologies.storage import Storage
+from trigen_xl.technologies.technology import of_kind
 
 if TYPE_CHECKING:
     from trigen_xl.studies.runner import Results
@@ -23,6 +29,12 @@ PASSED, FAILED = say("OK"), say("Failed")
 ALL_PASS = say("Master check: every check passes.")
 SOME_FAIL = say("Master check: FAILED. Do not rely on these results before you know why.")
 NOTHING_TO_CHECK = say("The inputs passed their checks. These studies have no further ones.")
+_BALANCES = {
+    ELECTRICITY: say("Electricity balances in every step: largest error (kW)"),
+    HEAT: say("Heat balances in every step: largest error (kW)"),
+    COOLING: say("Cooling balances in every step: largest error (kW)"),
+    STEAM: say("Steam balances in every step: largest error (kW)"),
+}
 CHECKS = Form(
     "checks",
     say("Checks"),
@@ -57,24 +69,23 @@ def checks_of(appraisal: Appraisal) -> list[Check]:
     case, proof, timeline = appraisal.case, appraisal.proof, appraisal.timeline
     peak_kw = max(float(kw.max()) for kw in (timeline.electricity_kw, timeline.heat_kw, timeline.cooling_kw))
     slack_kw = max(0.01, 1e-5 * peak_kw)
-    both = (appraisal.plant, appraisal.reference)
-    electricity, heat, cold = np.max([_imbalances_kw(appraisal, operation) for operation in both], axis=0).tolist()
-    run = appraisal.plant.dispatch
+    run, scale = appraisal.plant.dispatch, max(abs(appraisal.npv), 0.01 * abs(appraisal.reference.first_year_cost))
     both_ways_kw = float(np.minimum(run.import_kw, run.export_kw).max())
-    scale = max(abs(appraisal.npv), 0.01 * abs(appraisal.reference.first_year_cost))
+    gap_label = say("Proven gap to the best possible NPV (%)")
+    if not searches_every_year(case, timeline):
+        gap_label = say("Proven gap, on the years that the search saw (%)")
     return [
-        Check(say("Electricity balances in every step: largest error (kW)"), electricity, 0.0, slack_kw),
-        Check(say("Heat balances in every step: largest error (kW)"), heat, 0.0, slack_kw),
-        Check(say("Cooling balances in every step: largest error (kW)"), cold, 0.0, slack_kw),
-        Check(say("No unit exceeds its size: largest excess (kW or kWh)"), _excess(appraisal.plant), 0.0, slack_kw),
+        *(Check(_BALANCES[bus], kw, 0.0, slack_kw) for bus, kw in _imbalances_kw(appraisal).items()),
+        Check(say("No unit exceeds its size: largest excess (kW or kWh)"), _excess(appraisal), 0.0, slack_kw),
         Check(say("No step both imports and exports (kW)"), both_ways_kw, 0.0, slack_kw),
+        *_of_further_limits(appraisal, slack_kw),
         Check(
             say("The solver's NPV is that of the billed cash flow ({money})", money=case.project.currency),
             proof.solver_npv,
             appraisal.npv,
             max(1.0, 1e-4 * scale),
         ),
-        Check(say("Proven gap to the best possible NPV (%)"), 100 * proof.gap, 0.0, 100 * case.search.gap + 1e-6),
+        Check(gap_label, 100 * proof.gap, 0.0, 100 * case.search.gap + 1e-6),
     ]
 
 
@@ -106,7 +117,7 @@ def section(results: Results) -> Section:
     if results.optimum:
         appraisal = results.optimum.appraisal
         checks = checks_of(appraisal)
-        lines += [appraisal.proof.method, *appraisal.timeline.notes]
+        lines += [appraisal.proof.method, appraisal.proof.covers, *appraisal.timeline.notes]
     lines += study_notes(results)
     master = NOTHING_TO_CHECK if not checks else ALL_PASS if all(check.passed for check in checks) else SOME_FAIL
     table = [CHECKS.filled([check.cells() for check in checks])] if checks else []
@@ -114,19 +125,44 @@ def section(results: Results) -> Section:
     return Section(say("Checks"), (verdict(master), *table, *notes(lines, title)))
 
 
-def _imbalances_kw(appraisal: Appraisal, operation: Operation) -> list[float]:
-    run, timeline = operation.dispatch, appraisal.timeline
-    electric_units_kw = run.electric_boiler_input_kw + run.heat_pump_input_kw + run.chiller_input_kw + run.parasitic_kw
-    heat_made_kw = run.engine_heat_kw + run.boiler_kw + run.electric_boiler_kw + run.heat_pump_kw
-    heat_demand_kw = timeline.heat_kw / appraisal.case.connection.coil_efficiency
-    errors = (
-        run.import_kw + run.engine_kw - timeline.electricity_kw - run.export_kw - electric_units_kw,
-        heat_made_kw - heat_demand_kw - run.absorption_input_kw - run.dump_kw - run.heat_store_kw,
-        run.absorption_kw + run.chiller_kw - timeline.cooling_kw - run.cold_store_kw,
-    )
-    return [float(np.abs(error).max()) for error in errors]
+def _imbalances_kw(appraisal: Appraisal) -> dict[Bus, float]:
+    """The largest on each bus, with the plant or today."""
+    case, today = appraisal.case, reference_case(appraisal.case)
+    worst_kw = dict.fromkeys(first_year_demand_kw(case, appraisal.timeline), 0.0)
+    for own, operation in ((case, appraisal.plant), (today, appraisal.reference)):
+        for bus, kw in first_year_demand_kw(own, appraisal.timeline).items():
+            worst_kw[bus] = max(worst_kw[bus], float(np.abs(operation.dispatch.net_kw(bus) - kw).max()))
+    return worst_kw
 
 
-def _excess(operation: Operation) -> float:
-    outputs = {key: getattr(operation.dispatch, f"{key}_{unit.lower()}") for key, unit in UNITS.items()}
-    return max(0.0, *(float(output.max()) - operation.sizes[key] for key, output in outputs.items()))
+def _excess(appraisal: Appraisal) -> float:
+    """Over what each unit can give at its size, in that step's weather and state of service."""
+    plant = appraisal.plant
+    case = reference_case(appraisal.case) if plant is appraisal.reference else appraisal.case
+    excesses = [0.0]
+    for key, condition in first_year_conditions(case, appraisal.timeline).items():
+        unit = case.units[key]
+        most = np.where(condition.capacity > 0, plant.sizes[key], 0.0) * condition.capacity
+        excesses.append(float((unit.technology.size_in_use(unit, plant.dispatch) - most).max()))
+    return max(excesses)
+
+
+def _of_further_limits(appraisal: Appraisal, slack_kw: float) -> Iterator[Check]:
+    """Each only where the study has such a thing."""
+    case, run = appraisal.case, appraisal.plant.dispatch
+    if lossy := [unit.key for unit in of_kind(case.units, Storage) if unit.technology.second_size()]:
+        both_kw = max(float(np.minimum(run.input_kw(key), run.output_kw(key)).max()) for key in lossy)
+        yield Check(say("No battery charges and discharges at once (kW)"), both_kw, 0.0, slack_kw)
+    limits_kw = {row.fuel.bus: row.most_kw for row in case.fuels if row.most_kw is not None}
+    if limits_kw:
+        over_kw = max(float(run.total_kw(Role.INPUT, buses=(fuel,)).max()) - kw for fuel, kw in limits_kw.items())
+        yield Check(say("No fuel exceeds its largest flow: largest excess (kW)"), max(over_kw, 0.0), 0.0, slack_kw)
+    if (cut := case.carbon.required_cut) is not None:
+        today_kg = appraisal.reference.co2_kg
+        reached = float(((today_kg - appraisal.plant.co2_kg) / np.maximum(abs(today_kg), 1.0)).min())
+        yield Check(
+            say("The required CO₂ cut is reached in every year (%)"),
+            100 * min(reached, cut),
+            100 * cut,
+            200 * CO2_SLACK,
+        )

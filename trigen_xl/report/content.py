@@ -78,6 +78,17 @@ class Ink(Enum):
     FOURTH = "#009E73"
     LOSS = "#C8501E"
     DEMAND = "#000000"
+    # Where units of one kind stand side by side.
+    ENGINE_2 = "#3F7FBF"
+    ENGINE_3 = "#5E4B9B"
+    ENGINE_4 = "#9B8FD0"
+    SUN = "#F2D43D"
+    SUN_2 = "#B5A12A"
+    MACHINE_2 = "#CC79A7"
+    MACHINE_3 = "#8C564B"
+    MACHINE_4 = "#F0A98A"
+    USER_2 = "#A9DCD6"
+    USER_3 = "#6B7B8C"
 
 
 @dataclass(frozen=True)

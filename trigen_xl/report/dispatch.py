@@ -2,21 +2,27 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterable
+from dataclasses import replace
 
 import numpy as np
 
 from trigen_xl.engine.results import Appraisal
 from trigen_xl.engine.timeline import Timeline
+from trigen_xl.model import released
+from trigen_xl.model.case import Case
 from trigen_xl.model.messages import Note, say
-from trigen_xl.model.series import Floats, Ints
+from trigen_xl.model.series import Floats
 from trigen_xl.report import measures as m
 from trigen_xl.report.content import Chart, Field, Form, Ink, Plot, Section, Shape, Table, Value
-from trigen_xl.report.words import CARRIER_NAMES, DEMAND_NAMES, FLOW_NAMES, MONTHS
+from trigen_xl.report.units import is_beyond_released, newer_units
+from trigen_xl.report.weeks import Stretch, step_names, stretches_of
+from trigen_xl.report.words import CARRIER_NAMES, DEMAND_NAMES, FLOW_NAMES
+from trigen_xl.technologies.flows import COOLING, ELECTRICITY, HEAT_BUSES, Bus, Role
+from trigen_xl.technologies.storage import Storage
+from trigen_xl.technologies.technology import of_kind
 
-WEEK_HOURS, DURATION_POINTS = 168, 101
-_DAYS = (say("Mon"), say("Tue"), say("Wed"), say("Thu"), say("Fri"), say("Sat"), say("Sun"))
+DURATION_POINTS = 101
 _POWER = say("Power")
 # Each carrier's series: sources above the axis, other uses below it, and last the demand as a line.
 _SERIES = {
@@ -88,121 +94,81 @@ STEPS = Form(
 )
 
 
-@dataclass(frozen=True, eq=False)
-class _Period:
-    """Some steps, and the point of the chart that each is averaged into."""
-
-    title: Note
-    steps: Ints
-    point: Ints
-    labels: Sequence[str]
-
-
 def section(appraisal: Appraisal) -> Section:
     timeline, flows = appraisal.timeline, _flows(appraisal)
     plots = PERIODS if timeline.starts is None else WEEK
     charts = [
-        _chart(plots[carrier], period, rows)
-        for period in _periods(timeline)
+        _chart(plots[carrier], stretch, rows, _renamed(appraisal.case, carrier))
+        for stretch in stretches_of(timeline)
         for carrier, rows in flows.items()
-        if np.abs(rows[:, period.steps]).max() > 1e-6
+        if np.abs(rows[:, stretch.steps]).max() > 1e-6
     ]
     return Section(say("Dispatch"), (*charts, _duration(appraisal)))
 
 
-def steps_table(appraisal: Appraisal) -> Table:
-    """Every step, to a tenth of a watt. A flow that never occurs is left empty."""
-    timeline, dispatch = appraisal.timeline, appraisal.plant.dispatch
-    series = [*(getattr(timeline, name) for name in DEMAND_NAMES), *(getattr(dispatch, name) for name in _STEP_FLOWS)]
+def step_columns(timeline: Timeline, series: Iterable[Floats]) -> list[tuple[Value, ...]]:
+    """Each step's name, hours and figures, to a tenth of a watt. A flow that never occurs is left empty."""
     rounded = (np.round(values, 4) + 0.0 for values in series)
     columns = [values.tolist() if values.any() else [None] * len(values) for values in rounded]
-    if timeline.starts is None:
-        names: list[Value] = [_step_name(timeline, step) for step in range(len(timeline))]
-    else:
-        names = timeline.starts.astype("datetime64[m]").tolist()
-    return STEPS.filled(list(zip(names, np.round(timeline.hours, 9).tolist(), *columns, strict=True)))
+    return list(zip(step_names(timeline), np.round(timeline.hours, 9).tolist(), *columns, strict=True))
+
+
+def steps_table(appraisal: Appraisal) -> Table:
+    timeline, flows = appraisal.timeline, released.flows_of(appraisal.plant.dispatch)
+    series = [*(getattr(timeline, name) for name in DEMAND_NAMES), *(flows[name] for name in _STEP_FLOWS)]
+    partial = say("Some flows in every step of year 1 (not printed). The sheet By unit has them all.")
+    return STEPS.filled(step_columns(timeline, series), title=partial if is_beyond_released(appraisal.case) else "")
 
 
 def _flows(appraisal: Appraisal) -> dict[str, Floats]:
-    """Each carrier's series in kW, in the order of `_SERIES`."""
-    run, timeline = appraisal.plant.dispatch, appraisal.timeline
-    heat_kw = timeline.heat_kw / appraisal.case.connection.coil_efficiency
-    others_kw = run.boiler_kw + run.electric_boiler_kw + run.heat_pump_kw
+    """Each carrier's series in kW, in the order of `_SERIES`. Heat is hot water and steam together."""
+    case, run, timeline = appraisal.case, appraisal.plant.dispatch, appraisal.timeline
+    stores = [unit.key for unit in of_kind(case.units, Storage)]
+    absorbers = [key for key, unit in case.units.items() if set(unit.inputs) & set(HEAT_BUSES)]
+
+    def made_kw(keys: Iterable[str], buses: tuple[Bus, ...]) -> Floats:
+        return run.total_kw(Role.OUTPUT, list(keys), buses)
+
+    def store_kw(buses: tuple[Bus, ...]) -> Floats:
+        return made_kw(stores, buses) - run.total_kw(Role.INPUT, stores, buses)
+
+    machines = [key for key in case.sections if key not in stores]
+    own_kw = made_kw(machines, (ELECTRICITY,)) + store_kw((ELECTRICITY,))
+    heaters = (key for key in machines if key not in case.engines)
+    chillers = (key for key in machines if key not in absorbers)
+    heat = [made_kw(case.engines, HEAT_BUSES), made_kw(heaters, HEAT_BUSES), store_kw(HEAT_BUSES)]
+    heat += [-run.total_kw(Role.INPUT, absorbers), -run.dump_kw, timeline.heat_kw / case.connection.coil_efficiency]
+    cooling = [made_kw(absorbers, (COOLING,)), made_kw(chillers, (COOLING,)), store_kw((COOLING,)), timeline.cooling_kw]
     return {
-        "electricity": np.array(
-            [run.engine_kw, run.import_kw, -run.export_kw, run.engine_kw + run.import_kw - run.export_kw]
-        ),
-        "heat": np.array(
-            [run.engine_heat_kw, others_kw, -run.heat_store_kw, -run.absorption_input_kw, -run.dump_kw, heat_kw]
-        ),
-        "cooling": np.array([run.absorption_kw, run.chiller_kw, -run.cold_store_kw, timeline.cooling_kw]),
+        "electricity": np.array([own_kw, run.import_kw, -run.export_kw, own_kw + run.import_kw - run.export_kw]),
+        "heat": np.array(heat),
+        "cooling": np.array(cooling),
     }
 
 
-def _chart(plot: Plot, period: _Period, rows: Floats) -> Chart:
-    counts = np.bincount(period.point)
-    means = [(np.round(np.bincount(period.point, row[period.steps]) / counts, 4) + 0.0).tolist() for row in rows]
-    title = say("{carrier}: {period}", carrier=plot.form.title, period=period.title)
-    return plot.filled(list(zip(period.labels, *means, strict=True)), title=title)
+def _renamed(case: Case, carrier: str) -> dict[int, Note]:
+    """By their place, the series that stand for more than their usual name says."""
+    names = {1: say("Engines")} if len(case.engines) > 1 and carrier != "cooling" else {}
+    others = [unit.product for unit in newer_units(case) if not unit.technology.is_engine]
+    if carrier == "electricity" and ELECTRICITY in others:
+        names[1] = say("All of the site's units")
+    if carrier == "heat" and set(others) & set(HEAT_BUSES):
+        names[2] = say("Other units")
+    return names
 
 
-def _step_name(timeline: Timeline, step: int) -> str:
-    if timeline.previous is None:
-        return say("{month} {band}", month=MONTHS[timeline.month[step]], band=timeline.names[step])
-    return f"{timeline.names[step]} {_clock(timeline.minute[step])}"
-
-
-def _clock(minute: int) -> str:
-    return f"{minute // 60:02}:{minute % 60:02}"
-
-
-def _periods(timeline: Timeline) -> Iterator[_Period]:
-    every = np.arange(len(timeline))
-    if timeline.starts is not None:
-        days = timeline.starts.astype("datetime64[D]")
-        weeks = (days.astype(int) - 4) // 7  # day 4 of the epoch was a Monday
-        runs = np.split(every, np.flatnonzero(np.diff(weeks)) + 1)
-        whole = [steps for steps in runs if np.count_nonzero(np.diff(days[steps].astype(int))) == 6]
-        winter, summer = _seasons(timeline, whole)
-        yield _week(timeline, winter, say("Winter week"))
-        yield _week(timeline, summer, say("Summer week"))
-    elif timeline.previous is None:
-        yield _Period(
-            say("Mean power in each month and band"), every, every, [_step_name(timeline, at) for at in every.tolist()]
-        )
-    else:
-        names = np.array(timeline.names)
-        repeats = [every[names == name] for name in dict.fromkeys(timeline.names)]  # a day recurs in each of its months
-        winter, summer = _seasons(timeline, [at[timeline.month[at] == timeline.month[at[0]]] for at in repeats])
-        for steps in (winter,) if winter is summer else (winter, summer):
-            title = say("Typical day '{name}'", name=timeline.names[steps[0]])
-            yield _Period(title, steps, np.arange(len(steps)), [_clock(minute) for minute in timeline.minute[steps]])
-
-
-def _seasons(timeline: Timeline, periods: list[Ints]) -> tuple[Ints, Ints]:
-    """The coldest and the warmest period, told by the demand, which holds in either hemisphere."""
-    heat, cooling = timeline.heat_kw, timeline.cooling_kw
-    wintry = sum(sign * kw / kw.mean() for sign, kw in ((1, heat), (-1, cooling)) if kw.any())
-    scores = [np.mean(np.broadcast_to(wintry, len(timeline))[steps]) for steps in periods]
-    if np.ptp(scores) < 1e-9:
-        return periods[0], periods[len(periods) // 2]
-    return periods[int(np.argmax(scores))], periods[int(np.argmin(scores))]
-
-
-def _week(timeline: Timeline, steps: Ints, season: Note) -> _Period:
-    assert timeline.starts is not None
-    hours, point = np.unique(timeline.starts[steps].astype("datetime64[h]"), return_inverse=True)
-    stamps = hours.tolist()
-    labels = [say("{day} {clock}", day=_DAYS[stamp.weekday()], clock=f"{stamp:%H:%M}") for stamp in stamps]
-    title = say("{season} from {day} {month}", season=season, day=stamps[0].day, month=MONTHS[stamps[0].month - 1])
-    return _Period(title, steps, point, labels)
+def _chart(plot: Plot, stretch: Stretch, rows: Floats, renamed: dict[int, Note]) -> Chart:
+    title = say("{carrier}: {period}", carrier=plot.form.title, period=stretch.title)
+    fields = tuple(replace(field, label=renamed.get(at, field.label)) for at, field in enumerate(plot.form.fields))
+    return plot.filled(list(zip(stretch.labels, *map(stretch.means, rows), strict=True)), title=title, fields=fields)
 
 
 def _duration(appraisal: Appraisal) -> Chart:
     timeline = appraisal.timeline
     hours = np.linspace(0.0, timeline.hours.sum(), DURATION_POINTS)
     curves = []
-    for kw in (appraisal.plant.dispatch.engine_kw, *(getattr(timeline, name) for name in DEMAND_NAMES)):
+    engines_kw = appraisal.plant.dispatch.total_kw(Role.OUTPUT, appraisal.case.engines, (ELECTRICITY,))
+    for kw in (engines_kw, *(getattr(timeline, name) for name in DEMAND_NAMES)):
         order = np.argsort(-kw)
         steps = np.minimum(np.searchsorted(np.cumsum(timeline.hours[order]), hours), len(kw) - 1)
         curves.append(kw[order][steps].tolist() if kw.any() else [None] * DURATION_POINTS)

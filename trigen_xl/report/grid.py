@@ -4,12 +4,14 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import TYPE_CHECKING
 
 from trigen_xl.model.case import Case
 from trigen_xl.model.messages import Note, say
 from trigen_xl.report import measures as m
 from trigen_xl.report.content import Field, GridForm, Item, Section, Value
+from trigen_xl.report.units import newer_units, size_measure
 from trigen_xl.report.words import finite, listed, notes, payback_cell, verdict
 
 if TYPE_CHECKING:
@@ -28,19 +30,25 @@ _MEASURES = {
     "primary_energy_ratio": (say("Primary energy ratio"), m.RATIO),
 }
 GRIDS = {key: GridForm(key, measure, *_AXES, diverging=key == "npv") for key, (_, measure) in _MEASURES.items()}
+UNIT_SIZES = GridForm("unit_size", m.SIZE, *_AXES)
 
 
 def headline(case: Case, result: GridResult) -> Note:
-    npvs = [cell.npv for cell in result.cells]
-    return say(
-        "A plant pays in {paying:,} of the grid's {cells:,} cells. "
-        "The NPV runs from {money} {low:,.0f} to {money} {high:,.0f}.",
-        paying=sum(npv > 0 for npv in npvs),
-        cells=len(npvs),
-        money=case.project.currency,
-        low=min(npvs),
-        high=max(npvs),
-    )
+    npvs, paying = [cell.npv for cell in result.cells], [cell for cell in result.cells if cell.npv > 0]
+    lines = [say("A plant pays in {paying:,} of the grid's {cells:,} cells.", paying=len(paying), cells=len(npvs))]
+    without = [cell for cell in paying if not any(key in cell.built for key in case.engines)]
+    if without and any(case.units[key].is_bought for key in case.engines):
+        built = [
+            unit.name_in_sentence for key, unit in case.units.items() if any(key in cell.built for cell in without)
+        ]
+        words = (
+            "In {count:,} of those it has no new engine, only: {units}."
+            if built
+            else "In {count:,} of those nothing is built."
+        )
+        lines.append(say(words, count=len(without), units=listed(built)))
+    words = "The NPV runs from {money} {low:,.0f} to {money} {high:,.0f}."
+    return listed([*lines, say(words, money=case.project.currency, low=min(npvs), high=max(npvs))], " ")
 
 
 def section(case: Case, result: GridResult) -> Section:
@@ -56,6 +64,12 @@ def section(case: Case, result: GridResult) -> Section:
             title = say("Equipment tax {tax:g}%: {measure}", tax=100 * tax, measure=_MEASURES[key][0])
             values = [[_value(cell, key) for cell in row] for row in cells]
             items.append(form.filled(title, result.discount_rates, result.exchange_rates, values))
+    for unit in (unit for unit in newer_units(case) if unit.is_bought):
+        for tax, cells in rows.items():
+            title = say("Equipment tax {tax:g}%: {measure}", tax=100 * tax, measure=unit.name)
+            sizes = [[cell.built.get(unit.key, 0.0) for cell in row] for row in cells]
+            grid = UNIT_SIZES.filled(title, result.discount_rates, result.exchange_rates, sizes)
+            items.append(replace(grid, measure=size_measure(unit)))
     return Section(say("NPV grid"), (*items, *notes(result.notes)))
 
 

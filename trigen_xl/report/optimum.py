@@ -3,17 +3,28 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import TYPE_CHECKING
 
 import numpy as np
 
+from trigen_xl.engine.bill import monthly_kwh
+from trigen_xl.engine.conditions import first_year_conditions
 from trigen_xl.engine.results import Appraisal, Operation
-from trigen_xl.model.curves import size_factor
-from trigen_xl.model.equipment import UNITS, Status
+from trigen_xl.model import released
 from trigen_xl.model.messages import say
 from trigen_xl.model.series import Floats
 from trigen_xl.report import measures as m
 from trigen_xl.report.content import Field, Form, Ink, Item, Plot, Section, Shape, Table, Value
+from trigen_xl.report.units import (
+    MOST_NEWER_UNITS,
+    flow_name,
+    in_order,
+    newer_units,
+    other_fuels,
+    with_a_column_each,
+    with_fuel_labels,
+)
 from trigen_xl.report.words import (
     COST_NAMES,
     DEMAND_NAMES,
@@ -26,13 +37,15 @@ from trigen_xl.report.words import (
     REFERENCE,
     SIZE_FIELDS,
     TOTAL,
-    UNIT_NAMES,
     VALUE,
     by_month,
     finite,
     notes,
     size_cells,
 )
+from trigen_xl.technologies.flows import GAS, STEAM, Port, Role
+from trigen_xl.technologies.source import Source
+from trigen_xl.technologies.technology import of_kind
 
 if TYPE_CHECKING:
     from trigen_xl.studies.optimum import OptimumResult
@@ -53,11 +66,28 @@ SIZES = Form(
         Field(say("Equipment cost"), m.MONEY),
     ),
 )
+SIZE_ROWS = 10  # as released
+MORE_SIZES = replace(SIZES, key="more_sizes", title=say("The plant, continued"))
 FLOWS = Form(
     "flows",
     say("Energy in year 1"),
     (FIGURE, *(Field(name, m.KWH_A_YEAR) for name in (*DEMAND_NAMES.values(), *FLOW_NAMES.values()))),
     sideways=True,
+)
+MORE_FLOWS = Form(
+    "more_flows",
+    say("Energy in year 1: further units, steam and fuels"),
+    (FIGURE, *(Field(label, m.KWH_A_YEAR) for label in (REFERENCE, PLANT, _CHANGE))),
+)
+FUELS = Form(
+    "fuels",
+    say("Fuels in year 1"),
+    (
+        Field(say("Fuel"), m.TEXT),
+        Field(say("Billed per"), m.TEXT),
+        *(Field(label, m.Measure(m.Digits.WHOLE)) for label in (say("Reference: amount"), say("Plant: amount"))),
+        *(Field(label, m.MONEY_A_YEAR) for label in (say("Reference: cost"), say("Plant: cost"))),
+    ),
 )
 COSTS = Form(
     "costs",
@@ -100,6 +130,7 @@ MONTHLY_FLOWS = Form(
     say("Energy by month, with the plant"),
     (MONTH, *(Field(FLOW_NAMES[name], m.KWH) for name in _MONTHLY_FLOWS), Field(say("Reference's import"), m.KWH)),
 )
+MORE_MONTHLY = with_a_column_each("more_monthly", say("Output of the further units by month"), MONTH, m.KWH)
 MONTHLY_COSTS = Form(
     "monthly_costs",
     say("Running costs by month"),
@@ -139,11 +170,16 @@ RANKING = Form(
 def section(result: OptimumResult) -> Section:
     best, eu = result.appraisal, result.indicators.eu
     reference, plant = _monthly_costs(best.reference), _monthly_costs(best.plant)
-    flows = [getattr(best.plant.dispatch, name) for name in _MONTHLY_FLOWS] + [best.reference.dispatch.import_kw]
+    named = released.flows_of(best.plant.dispatch)
+    flows = [*(named[name] for name in _MONTHLY_FLOWS), best.reference.dispatch.import_kw]
+    units = list(_units(best))
     items: list[Item] = [
-        SIZES.filled(list(_units(best))),
-        _compared(COSTS, _costs(best.reference), _costs(best.plant)),
+        SIZES.filled(units[:SIZE_ROWS]),
+        *([MORE_SIZES.filled(units[SIZE_ROWS:])] if units[SIZE_ROWS:] else []),
+        with_fuel_labels(best.case, _compared(COSTS, _costs(best.reference), _costs(best.plant))),
+        *_fuels(best),
         _compared(FLOWS, _energy(best, best.reference), _energy(best, best.plant)),
+        *_more_flows(best),
         _compared(
             FOOTPRINT,
             [result.indicators.reference_primary_energy_kwh, result.indicators.reference_co2_kg / 1000],
@@ -152,8 +188,9 @@ def section(result: OptimumResult) -> Section:
         INDICATORS.filled([_indicators(result)]),
         *notes([eu.verdict] if eu else [], say("EU high-efficiency test")),
         COST_CHART.filled(list(zip(MONTHS, reference.sum(axis=0).tolist(), plant.sum(axis=0).tolist(), strict=True))),
-        by_month(MONTHLY_COSTS, [*reference, *plant, (reference - plant).sum(axis=0)]),
-        by_month(MONTHLY_FLOWS, [np.bincount(best.timeline.month, kw * best.timeline.hours, 12) for kw in flows]),
+        with_fuel_labels(best.case, by_month(MONTHLY_COSTS, [*reference, *plant, (reference - plant).sum(axis=0)])),
+        by_month(MONTHLY_FLOWS, [monthly_kwh(best.timeline, kw) for kw in flows]),
+        *_more_monthly(best),
     ]
     if result.ranking:
         ranked = [
@@ -166,23 +203,70 @@ def section(result: OptimumResult) -> Section:
 
 def _units(best: Appraisal) -> Iterator[list[Value]]:
     hours, sizes = best.timeline.hours, best.plant.sizes
-    for key, measure in UNITS.items():
-        unit = getattr(best.case, key)
-        if unit.status is Status.ABSENT:
-            continue
-        flow_kw = getattr(best.plant.dispatch, f"{key}_kw")
-        output_kw = np.maximum(-flow_kw, 0.0) if measure == "kWh" else flow_kw
-        status = say("Existing") if unit.status is Status.EXISTING else say("New") if sizes[key] else say("Not built")
-        work = (float(output_kw.max()), float(hours[output_kw > 1e-4].sum()), float(output_kw @ hours))
-        yield [UNIT_NAMES[key], status, *size_cells(sizes, [key]), measure, *work, best.equipment_cost.get(key) or None]
-        if getattr(unit, "measure", measure) != measure:
-            yield [
-                say("{unit}, as water", unit=UNIT_NAMES[key]),
-                status,
-                sizes[key] / size_factor(best.case, key),
-                "m³",
-                *[None] * 4,
-            ]
+    for key, unit in best.case.units.items():
+        inputs, output_kw = unit.technology, best.plant.dispatch.output_kw(key, unit.product)
+        status = say("Existing") if not unit.is_bought else say("New") if sizes[key] else say("Not built")
+        work = [float(output_kw.max()), float(hours[output_kw > 1e-4].sum()), float(output_kw @ hours)]
+        figures: list[Value] = [None] * 3 if unit.owner else [*work]
+        yield [
+            unit.name,
+            status,
+            *size_cells(sizes, [key]),
+            inputs.size_unit,
+            *figures,
+            best.equipment_cost.get(key) or None,
+        ]
+        if inputs.typed_size_unit != inputs.size_unit:
+            typed = sizes[key] / inputs.size_per_typed_size
+            yield [say("{unit}, as water", unit=unit.name), status, typed, str(inputs.typed_size_unit), *[None] * 4]
+
+
+def _more_flows(best: Appraisal) -> Iterator[Table]:
+    """What the released table leaves out or adds together."""
+    case, both = best.case, (best.reference, best.plant)
+    splits_fuels = bool(other_fuels(case))
+
+    def is_further(port: Port) -> bool:
+        if port.unit in case.sections and port.unit not in released.UNITS:
+            return True
+        is_of_a_burner = port.unit in case.sections and port.role is Role.INPUT and case.unit(port.unit).fuels
+        return port.bus == STEAM or bool(is_of_a_burner and splits_fuels)
+
+    ports = in_order(case, (port for operation in both for port in operation.kwh if is_further(port)))
+    rows_kw = {flow_name(case, port): [one.dispatch.kw(port) for one in both] for port in ports}
+    sources = of_kind(case.units, Source)
+    conditions = first_year_conditions(case, best.timeline) if sources else {}
+    for unit in sources:
+        rows_kw[say("{unit}: curtailed", unit=unit.name)] = [
+            one.sizes[unit.key] * conditions[unit.key].capacity - one.dispatch.output_kw(unit.key) for one in both
+        ]
+    records: list[list[Value]] = []
+    for name, flows_kw in rows_kw.items():
+        old_kwh, new_kwh = (float(kw @ best.timeline.hours) for kw in flows_kw)
+        if max(old_kwh, new_kwh) >= 0.5:
+            records.append([name, old_kwh, new_kwh, new_kwh - old_kwh])
+    if records:
+        yield MORE_FLOWS.filled(records)
+
+
+def _fuels(best: Appraisal) -> Iterator[Table]:
+    case, both = best.case, (best.reference, best.plant)
+    billed_per = {GAS: case.gas.unit, **{row.fuel.bus: row.unit for row in case.fuels}}
+    records: list[list[Value]] = []
+    for fuel in (GAS, *others) if (others := other_fuels(case)) else ():
+        bills = [one.fuel_bills.get(fuel) for one in both]
+        amounts = (float(bill.billed_units.sum()) if bill else 0.0 for bill in bills)
+        costs = (float(bill.total.sum()) if bill else 0.0 for bill in bills)
+        records.append([fuel.name, billed_per[fuel], *amounts, *costs])
+    if records:
+        yield FUELS.filled(records)
+
+
+def _more_monthly(best: Appraisal) -> Iterator[Table]:
+    at_work = [unit for unit in newer_units(best.case) if best.plant.sizes[unit.key] and not unit.owner]
+    if units := at_work[:MOST_NEWER_UNITS]:
+        columns = [monthly_kwh(best.timeline, best.plant.dispatch.output_kw(one.key, one.product)) for one in units]
+        yield replace(by_month(MORE_MONTHLY, columns), fields=(MONTH, *(Field(one.name, m.KWH) for one in units)))
 
 
 def _costs(operation: Operation) -> list[float]:
@@ -190,10 +274,8 @@ def _costs(operation: Operation) -> list[float]:
 
 
 def _energy(best: Appraisal, operation: Operation) -> list[float]:
-    flows = [
-        *(getattr(best.timeline, name) for name in DEMAND_NAMES),
-        *(getattr(operation.dispatch, name) for name in FLOW_NAMES),
-    ]
+    named = released.flows_of(operation.dispatch)
+    flows = [*(getattr(best.timeline, name) for name in DEMAND_NAMES), *(named[name] for name in FLOW_NAMES)]
     return [float(kw @ best.timeline.hours) for kw in flows]
 
 
@@ -204,7 +286,7 @@ def _compared(form: Form, reference: list[float], plant: list[float]) -> Table:
 
 
 def _monthly_costs(operation: Operation) -> Floats:
-    return np.array([operation.bill.total, operation.gas_bill.total, operation.monthly_om])
+    return np.array([operation.bill.total, operation.monthly_fuel_cost, operation.monthly_om])
 
 
 def _indicators(result: OptimumResult) -> list[Value]:

@@ -3,15 +3,15 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from typing import TYPE_CHECKING
 
-from trigen_xl.engine.results import COMPARED_FLOWS
 from trigen_xl.model.case import Case
-from trigen_xl.model.equipment import UNITS, Status
 from trigen_xl.model.messages import Note, say
+from trigen_xl.model.released import COMPARED_FLOWS, UNITS
 from trigen_xl.report import measures as m
-from trigen_xl.report.content import Field, Form, Ink, Item, Plot, Section, Shape, Value
+from trigen_xl.report.content import Field, Form, Ink, Item, Plot, Section, Shape, Table, Value
+from trigen_xl.report.units import MOST_NEWER_UNITS, newer_sizes, newer_units, with_a_column_each
 from trigen_xl.report.words import FLOW_NAMES, NPV, SIZE_FIELDS, finite, notes, payback_cell, size_cells, verdict
 
 if TYPE_CHECKING:
@@ -74,6 +74,9 @@ DESIGNS = Form(
 SAFEST = Form(
     "safest", say("The design of least worst loss"), (Field(say("Design made for"), m.TEXT), *SIZE_FIELDS.values())
 )
+MORE_SIZES = with_a_column_each("more_sizes", say("Each scenario's best sizes of the further units"), _SCENARIO)
+MORE_DESIGNS = with_a_column_each("more_designs", say("Each design's further units"), DESIGNS.fields[0])
+MORE_FLOWS = with_a_column_each("more_flows", say("Yearly output of the further units"), _SCENARIO, m.KWH_A_YEAR)
 
 
 def headline(case: Case, result: ScenariosResult) -> Note:
@@ -102,13 +105,16 @@ def section(case: Case, result: ScenariosResult) -> Section:
         )
     moves = [(run.name, run.base_design_npv - base.npv) for run in result.runs if run.base_design_npv is not None]
     moves.sort(key=lambda move: -move[1])
+    designs = sorted(result.designs, key=lambda design: design.worst_loss)
     items: tuple[Item, ...] = (
         verdict(headline(case, result), result.notes[0]),
         RUNS.filled(runs),
         *([NPVS.filled(moves)] if moves else []),
         *([SAFEST.filled([[result.safest.name, *_sizes(case, result.safest.sizes)]])] if result.safest else []),
-        DESIGNS.filled([_design(one) for one in sorted(result.designs, key=lambda design: design.worst_loss)]),
+        DESIGNS.filled([_design(one) for one in designs]),
+        *newer_sizes(MORE_DESIGNS, case, [(one.name, one.sizes) for one in designs]),
         SIZES.filled([[name, *_sizes(case, figures.sizes)] for name, figures in every]),
+        *newer_sizes(MORE_SIZES, case, [(name, figures.sizes) for name, figures in every]),
         CHANGES.filled(
             [
                 [name, *(finite(by[key]) for key in _CHANGED), *(finite(by["sizes"][key]) for key in _CHANGED_SIZES)]
@@ -116,6 +122,7 @@ def section(case: Case, result: ScenariosResult) -> Section:
             ]
         ),
         FLOWS.filled([[name, *(figures.flows_kwh[key] for key in COMPARED_FLOWS)] for name, figures in every]),
+        *_more_flows(case, every),
         FLOW_CHANGES.filled(
             [[name, *(finite(by["flows_kwh"][key]) for key in COMPARED_FLOWS)] for name, by in changed]
         ),
@@ -126,7 +133,15 @@ def section(case: Case, result: ScenariosResult) -> Section:
 
 def _sizes(case: Case, sizes: Mapping[str, float]) -> list[Value]:
     cells = zip(UNITS, size_cells(sizes, UNITS), strict=True)
-    return [None if getattr(case, key).status is Status.ABSENT and not cell else cell for key, cell in cells]
+    return [cell if key in case.units or cell else None for key, cell in cells]
+
+
+def _more_flows(case: Case, every: Sequence[tuple[Note, Figures]]) -> Iterator[Table]:
+    if units := [unit for unit in newer_units(case) if not unit.owner][:MOST_NEWER_UNITS]:
+        records: list[list[Value]] = [
+            [name, *(one.flows_kwh[f"{unit.key}_kw"] for unit in units)] for name, one in every
+        ]
+        yield MORE_FLOWS.filled(records, fields=(_SCENARIO, *(Field(unit.name, m.KWH_A_YEAR) for unit in units)))
 
 
 def _figures(figures: Figures) -> list[Value]:

@@ -8,6 +8,8 @@ from typing import TYPE_CHECKING
 from trigen_xl.model.messages import Note
 from trigen_xl.report import (
     bills,
+    by_unit,
+    carbon,
     cash_flow,
     cba,
     checks,
@@ -22,6 +24,7 @@ from trigen_xl.report import (
     summary,
 )
 from trigen_xl.report.content import Section
+from trigen_xl.report.units import is_beyond_released
 from trigen_xl.report.words import of_study
 
 if TYPE_CHECKING:
@@ -36,6 +39,7 @@ ONE_SHEET = {
     "sensitivity": ("Sensitivity", sensitivity),
     "scenarios": ("Scenarios", scenarios),
     "risk": ("Risk", risk),
+    "carbon": ("Carbon", carbon),
 }
 
 
@@ -58,6 +62,8 @@ def sections_of(results: Results) -> dict[str, Section]:
             items = (*sections["Optimum"].items, *size_curve.items(results.case, curve))
             sections["Optimum"] = Section(sections["Optimum"].title, items)
         sections["Dispatch"] = dispatch.section(best)
+        if is_beyond_released(best.case):
+            sections["By unit"] = by_unit.section(best)
         sections["Cash flow"] = cash_flow.section(best.cash)
     for study, (sheet, module) in ONE_SHEET.items():
         if result := getattr(results, study):

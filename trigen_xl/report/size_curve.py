@@ -9,6 +9,7 @@ from trigen_xl.model.messages import Note, say
 from trigen_xl.model.studies import NEAR_BEST
 from trigen_xl.report import measures as m
 from trigen_xl.report.content import Field, Form, Ink, Item, Plot, Shape, Value
+from trigen_xl.report.units import newer_sizes, with_a_column_each
 from trigen_xl.report.words import NPV, SIZE_FIELDS, notes, payback_cell, size_cells
 
 if TYPE_CHECKING:
@@ -44,6 +45,7 @@ POINTS = Form(
         *(SIZE_FIELDS[key] for key in _OTHERS),
     ),
 )
+MORE_POINTS = with_a_column_each("more_size_points", say("The further units at each engine size"), ENGINE_SIZE)
 
 
 def headline(case: Case, result: SizeCurveResult) -> Note:
@@ -102,6 +104,7 @@ def items(case: Case, result: SizeCurveResult) -> tuple[Item, ...]:
         *notes([headline(case, result), *result.notes], say("How much the engine's size matters"), "size_range"),
         CHART.filled(curve),
         POINTS.filled([_point(one, best, shown) for one in result.points]),
+        *newer_sizes(MORE_POINTS, case, [(one.engine_kw, one.sizes) for one in result.points]),
     )
 
 

@@ -14,6 +14,7 @@ from trigen_xl.model.studies import STRATEGY_NAMES
 from trigen_xl.report import measures as m
 from trigen_xl.report.content import Field, Form, Ink, Item, Plot, Section, Shape, Value
 from trigen_xl.report.size_curve import ENGINE_SIZE
+from trigen_xl.report.units import newer_sizes, with_a_column_each
 from trigen_xl.report.words import (
     FIGURE,
     FLOW_NAMES,
@@ -116,6 +117,9 @@ BY_SHARE = Plot(
     say("NPV"),
     (Ink.SECOND, Ink.PLANT),
 )
+MORE_SIZING = with_a_column_each(
+    "more_sizing", say("The further units of these two plants"), Field(say("Plant"), m.TEXT)
+)
 
 
 def headline(case: Case, result: StrategiesResult) -> Note:
@@ -148,7 +152,11 @@ def headline(case: Case, result: StrategiesResult) -> Note:
 
 def section(case: Case, result: StrategiesResult) -> Section:
     runs, names = result.runs, list(STRATEGY_NAMES.values())
-    title = say("Year 1 under each strategy, with an engine of {kw:,.1f} kW", kw=result.sizes["engine"])
+    engines_kw = [size for key in dict.fromkeys(("engine", *case.engines)) if (size := result.sizes[key])]
+    if len(engines_kw) > 1:
+        title = say("Year 1 under each strategy, with engines of {kw:,.1f} kW together", kw=sum(engines_kw))
+    else:
+        title = say("Year 1 under each strategy, with an engine of {kw:,.1f} kW", kw=sum(engines_kw))
     enlarged = say("Returns, after the cost of the larger backup that the rules need") if result.enlarged else ""
     seasons = [_cells(_seasonal(one)) for one in runs]
     savings = [[one.figures.energy_factor, one.figures.cost_factor] if one.figures else [np.nan] * 2 for one in runs]
@@ -164,7 +172,7 @@ def section(case: Case, result: StrategiesResult) -> Section:
         curves = _curves(result.engine_sizes_kw, [getattr(one.by_size, key) for one in runs])
         items.append(BY_SIZE.filled(curves, title=say("{factor} against engine size", factor=factor)))
     if result.sizing:
-        items += _sizing(result.sizing)
+        items += _sizing(case, result.sizing)
     return Section(say("Strategies"), (*items, *notes(result.notes)))
 
 
@@ -213,7 +221,7 @@ def _by_hour(runs: Sequence[StrategyRun]) -> Iterator[Item]:
                 yield BY_HOUR.filled(_curves(range(24), series), title=title)
 
 
-def _sizing(sizing: Sizing) -> Iterator[Item]:
+def _sizing(case: Case, sizing: Sizing) -> Iterator[Item]:
     both = ((STRATEGY_NAMES[sizing.rule], sizing.under_rule), (say("Optimum"), sizing.optimum))
     plants = [(name, plant) for name, plant in both if plant]
     used = {key for _, plant in plants for key, size in plant.sizes.items() if size}
@@ -228,5 +236,6 @@ def _sizing(sizing: Sizing) -> Iterator[Item]:
             for name, one in plants
         ]
     )
+    yield from newer_sizes(MORE_SIZING, case, [(name, one.sizes) for name, one in plants])
     if sizing.npv_by_share:
         yield BY_SHARE.filled([(share, npv, sizing.optimum.npv) for share, npv in sizing.npv_by_share])

@@ -7,24 +7,24 @@ from typing import TYPE_CHECKING
 
 from trigen_xl.engine.cashflow import built_units
 from trigen_xl.engine.results import Appraisal
-from trigen_xl.model.equipment import UNITS, Status
+from trigen_xl.model import released
 from trigen_xl.model.messages import Note, say
 from trigen_xl.report import cash_flow
 from trigen_xl.report import measures as m
 from trigen_xl.report.checks import failures, run_notes
 from trigen_xl.report.content import Field, Form, Ink, Item, Plot, Section, Shape, Value
+from trigen_xl.report.units import newer_units, sizes_in_words
+from trigen_xl.report.warnings import carbon_rise
 from trigen_xl.report.words import (
     FIGURE,
     SIZE_FIELDS,
-    UNIT_NAMES,
     VALUE,
     YEAR,
-    listed,
     notes,
     size_cells,
     verdict,
-    within_sentence,
 )
+from trigen_xl.technologies.technology import Status
 
 if TYPE_CHECKING:
     from trigen_xl.studies.optimum import OptimumResult
@@ -42,9 +42,17 @@ FIGURES = Form(
         Field(say("Saving in year 1"), m.MONEY_A_YEAR, "saving", strong=True),
         Field(say("Primary energy saving of the site"), m.PERCENT, "pes"),
         Field(say("CO₂ saved"), m.TONNES_A_YEAR, "co2_saved_t"),
-        *(Field(field.label, field.measure, f"{key}_{UNITS[key].lower()}") for key, field in SIZE_FIELDS.items()),
+        *(
+            Field(field.label, field.measure, f"{key}_{released.UNITS[key].lower()}")
+            for key, field in SIZE_FIELDS.items()
+        ),
     ),
     sideways=True,
+)
+MORE_SIZES = Form(
+    "more_sizes",
+    say("Further units"),
+    (Field(say("Unit"), m.TEXT), Field(say("Size in"), m.TEXT), Field(say("Size"), m.SIZE)),
 )
 CASH = Plot(
     Form(
@@ -65,7 +73,7 @@ def headline(best: Appraisal) -> list[Note]:
     money, rate = case.project.currency, case.finance.discount_rate
     if best.builds:
         terms = {
-            "plant": _plant(best),
+            "plant": sizes_in_words(case, {key: best.plant.sizes[key] for key in built_units(case, best.plant.sizes)}),
             "money": money,
             "cost": cash.investment,
             "years": case.finance.years,
@@ -78,8 +86,11 @@ def headline(best: Appraisal) -> list[Note]:
             **terms,
         )
         loss = say(
-            "This plant does not pay: {plant}. It costs {money} {cost:,.0f} and loses {money} {loss:,.0f} in present "
-            "value over {years} years at {rate:.1%}.",
+            "This is the cheapest way to the required CO₂ cut: {plant}. It costs {money} {cost:,.0f} and loses {money} "
+            "{loss:,.0f} in present value over {years} years at {rate:.1%}."
+            if case.carbon.required_cut
+            else "This plant does not pay: {plant}. It costs {money} {cost:,.0f} and loses {money} {loss:,.0f} in "
+            "present value over {years} years at {rate:.1%}.",
             loss=-best.npv,
             **terms,
         )
@@ -88,7 +99,9 @@ def headline(best: Appraisal) -> list[Note]:
             lines.append(say("It pays back in {years:.1f} years.", years=cash.payback_years))
     elif best.proof.timed_out:
         lines = [say("No plant that pays was found.")]
-    elif any(getattr(case, key).status is Status.SIZED for key in UNITS):
+    elif best.proof.token_gain:
+        lines = [say("No plant pays by itself. One with a smallest size may, by the prices that come with it.")]
+    elif any(unit.status is Status.SIZED for unit in case.units.values()):
         lines = [
             say("Build nothing: no plant on offer pays at these prices and a discount rate of {rate:.1%}.", rate=rate)
         ]
@@ -103,6 +116,15 @@ def headline(best: Appraisal) -> list[Note]:
     return lines
 
 
+def engine_share(optimum: OptimumResult) -> list[Note]:
+    """So that what a boiler or PV saves is not credited to the engine."""
+    if (without := optimum.without_engine) is None:
+        return []
+    money, adds = without.case.project.currency, optimum.appraisal.npv - without.npv
+    words = "The engine adds {money} {adds:,.0f} of that NPV: the best plant without one has {money} {npv:,.0f}."
+    return [say(words, money=money, adds=adds, npv=without.npv)]
+
+
 def section(results: Results, findings: Sequence[Note]) -> Section:
     """`findings` are the other studies' headlines."""
     failed = failures(results)
@@ -110,7 +132,11 @@ def section(results: Results, findings: Sequence[Note]) -> Section:
     if optimum := results.optimum:
         best, cash = optimum.appraisal, optimum.appraisal.cash
         doubt = [say("A check has failed: see the warnings.")] if failed else []
-        items += [verdict(*headline(best), *doubt), FIGURES.filled([_figures(optimum)])]
+        items.append(verdict(*headline(best), *engine_share(optimum), *carbon_rise(optimum), *doubt))
+        items.append(FIGURES.filled([_figures(optimum)]))
+        if further := newer_units(best.case):
+            sizes = best.plant.sizes
+            items.append(MORE_SIZES.filled([[one.name, one.technology.size_unit, sizes[one.key]] for one in further]))
         if best.builds:
             totals = zip(
                 range(len(cash.net)), cash.cumulative.tolist(), cash.cumulative_discounted.tolist(), strict=True
@@ -123,23 +149,12 @@ def section(results: Results, findings: Sequence[Note]) -> Section:
     return Section(say("Summary"), tuple(items))
 
 
-def _plant(best: Appraisal) -> str:
-    """Such as "engine 120 kW, absorption chiller 45.5 kW"."""
-    units = []
-    for key in built_units(best.case, best.plant.sizes):
-        size = best.plant.sizes[key]
-        figure = say("{size:,.1f}", size=size) if size < 99.95 else say("{size:,.0f}", size=size)
-        name = within_sentence(UNIT_NAMES[key])
-        units.append(say("{name} {size} {unit}", name=name, size=figure, unit=UNITS[key]))
-    return listed(units)
-
-
 def _figures(optimum: OptimumResult) -> list[Value]:
     best, indicators = optimum.appraisal, optimum.indicators
     before, after = best.reference.first_year_cost, best.plant.first_year_cost
-    sizes = zip(UNITS, size_cells(best.plant.sizes, UNITS), strict=True)
+    sizes = zip(released.UNITS, size_cells(best.plant.sizes), strict=True)
     return [
         *(VALUE, *cash_flow.returns(best.cash), best.cash.investment, before, after, before - after),
         *(indicators.pes, indicators.co2_saved_kg / 1000),
-        *(None if getattr(best.case, key).status is Status.ABSENT else size for key, size in sizes),
+        *(size if key in best.case.units else None for key, size in sizes),
     ]

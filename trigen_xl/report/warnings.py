@@ -3,17 +3,22 @@
 from __future__ import annotations
 
 from collections.abc import Collection, Iterator
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from trigen_xl.model.candidates import candidates
+from trigen_xl.model.carbon import grid_factor_of
 from trigen_xl.model.case import Case
-from trigen_xl.model.curves import price_points
-from trigen_xl.model.equipment import UNITS, Currency, Status, Unit
+from trigen_xl.model.declare import specs_of
 from trigen_xl.model.messages import Note, say
+from trigen_xl.model.names import value_of
 from trigen_xl.model.project import US_DOLLARS
-from trigen_xl.report.words import UNIT_NAMES, listed, within_sentence
+from trigen_xl.model.reference import reference_case
+from trigen_xl.report.words import listed
+from trigen_xl.technologies.flows import ELECTRICITY, GAS, Role
+from trigen_xl.technologies.technology import PLACEHOLDER, Currency, Unit
 
 if TYPE_CHECKING:
+    from trigen_xl.studies.optimum import OptimumResult
     from trigen_xl.studies.runner import Results
 
 
@@ -28,33 +33,57 @@ def placeholders(case: Case, studies: Collection[str]) -> Iterator[Note]:
     if set(studies) == {"cba"}:
         return
     units = [
-        within_sentence(UNIT_NAMES[key])
-        for key in UNITS
-        if getattr(case, key).status not in (Status.ABSENT, Status.EXISTING)
-        and _is_unpriced(getattr(case, key), getattr(blank, key))
-        and not (price_points(case, key) or f"{key}_cost_per_size" in cited)
+        unit.name_in_sentence
+        for key, unit in case.units.items()
+        if unit.is_bought and _is_unpriced(unit, blank) and f"{key}_cost_per_size" not in cited
     ]
     if units and {"optimum", "grid"}.intersection(studies):
         yield say("The installed cost is still the tool's placeholder for: {units}.", units=listed(units))
     own, foreign = case.project.currency, case.finance.foreign_currency
-    converts = any(
-        unit.currency is Currency.FOREIGN and unit.status is not Status.ABSENT
-        for unit in (getattr(case, key) for key in UNITS)
-    )
+    converts = any(unit.technology.currency is Currency.FOREIGN for unit in case.units.values())
     same_money = own == foreign or {own, foreign}.issubset(US_DOLLARS)
     if converts and not same_money and case.finance.exchange_rate == 1 and "exchange_rate" not in cited:
         yield say("The exchange rate is still 1, so costs in {foreign} count as {own}.", foreign=foreign, own=own)
     if (case.tariffs, case.bands) == (blank.tariffs, blank.bands):
         yield say("The electricity tariff is still the tool's placeholder.")
-    if case.gas == blank.gas and not case.gas_prices and "gas_price" not in cited:
+    burns_gas = any(GAS in unit.fuels for plant in (case, reference_case(case)) for unit in plant.units.values())
+    if (
+        burns_gas
+        and case.gas == blank.gas
+        and not (case.gas_prices or case.year_gas.price)
+        and "gas_price" not in cited
+    ):
         yield say("The gas price is still the tool's placeholder.")
     if "risk" in studies and case.risk_inputs == blank.risk_inputs:
         yield say("The ranges of the risk study are still the tool's placeholders.")
 
 
-def _is_unpriced(unit: Unit, blank: Unit) -> bool:
+def _is_unpriced(unit: Unit[Any], blank: Case) -> bool:
     """The examples leave the cost of a unit that they do not buy at zero."""
-    return unit.cost_per_size == blank.cost_per_size or not (unit.cost_per_size or unit.fixed_cost)
+    inputs = unit.technology
+    is_a_placeholder = specs_of(type(inputs))["cost_per_size"].source == PLACEHOLDER
+    is_untouched = inputs.cost_per_size == value_of(blank, f"{unit.key}_cost_per_size")
+    return not unit.price_points and (
+        (is_a_placeholder and is_untouched) or not (inputs.cost_per_size or inputs.fixed_cost)
+    )
+
+
+def carbon_rise(optimum: OptimumResult) -> list[Note]:
+    """In year 1; or else over the life, as where the grid gets cleaner."""
+    best = optimum.appraisal
+    rise_t = (best.plant.co2_kg - best.reference.co2_kg) / 1000
+    noise_t = 1e-6 * abs(best.reference.co2_kg[0]) / 1000
+    if rise_t[0] > noise_t:
+        return [
+            say(
+                "The plant raises the site's CO₂, by {tonnes:,.{digits}f} t a year.",
+                tonnes=rise_t[0],
+                digits=int(rise_t[0] < 10),
+            )
+        ]
+    if rise_t.sum() > noise_t * len(rise_t):
+        return [say("Over its life the plant raises the site's CO₂, by {tonnes:,.0f} t.", tonnes=rise_t.sum())]
+    return []
 
 
 def warnings_of(results: Results) -> Iterator[Note]:
@@ -65,13 +94,29 @@ def warnings_of(results: Results) -> Iterator[Note]:
         return
     yield from results.optimum.notes
     best = results.optimum.appraisal
-    hours = float(best.timeline.hours[best.plant.dispatch.engine_kw > 1e-4].sum())
+    yield from carbon_rise(results.optimum)
+    engines_kw = best.plant.dispatch.total_kw(Role.OUTPUT, best.case.engines, (ELECTRICITY,))
+    hours = float(best.timeline.hours[engines_kw > 1e-4].sum())
     if best.builds and hours and not best.case.outages:
         yield say(
             "The engine runs {hours:,.0f} hours a year and never stops for maintenance, which flatters the plant.",
             hours=hours,
         )
-    factor = best.case.yardsticks.grid_co2_kg_per_kwh
-    cited = "grid_co2_kg_per_kwh" in dict(best.case.sources)
-    if best.builds and factor == Case().yardsticks.grid_co2_kg_per_kwh and not cited:
-        yield say("The CO₂ saved rests on the tool's placeholder for the grid, {factor:g} kg/kWh.", factor=factor)
+    yield from _grid_co2_source(best.case, best.builds)
+
+
+def _grid_co2_source(case: Case, builds: bool) -> Iterator[Note]:
+    if case.year_carbon.grid_kg_per_kwh is not None:
+        return
+    if published := grid_factor_of(case.carbon):
+        words = "The grid's CO₂ is the mean of {region} in {year}, {kg_per_kwh:.3f} kg/kWh. Source: {source}."
+        yield say(words, **published._asdict())
+    elif (
+        builds
+        and case.grid_co2_kg_per_kwh == Case().grid_co2_kg_per_kwh
+        and "grid_co2_kg_per_kwh" not in dict(case.sources)
+    ):
+        yield say(
+            "The CO₂ saved rests on the tool's placeholder for the grid, {factor:g} kg/kWh.",
+            factor=case.grid_co2_kg_per_kwh,
+        )

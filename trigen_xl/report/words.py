@@ -4,29 +4,22 @@ import math
 from collections.abc import Iterable, Mapping, Sequence
 
 from trigen_xl.engine.returns import Irr
+from trigen_xl.model import released
 from trigen_xl.model.declare import specs_of
 from trigen_xl.model.messages import Note, say
 from trigen_xl.model.series import Floats, Ints
 from trigen_xl.model.studies import Run
 from trigen_xl.report.content import Field, Form, Remarks, Table, Value
 from trigen_xl.report.measures import KW, MONEY, STORED_KWH, TEXT
+from trigen_xl.technologies import OFFERS
 
 MONTHS = (
     *(say("Jan"), say("Feb"), say("Mar"), say("Apr"), say("May"), say("Jun")),
     *(say("Jul"), say("Aug"), say("Sep"), say("Oct"), say("Nov"), say("Dec")),
 )
-UNIT_NAMES = {
-    "engine": say("Engine"),
-    "boiler": say("Gas boiler"),
-    "electric_boiler": say("Electric boiler"),
-    "heat_pump": say("Heat pump"),
-    "absorption": say("Absorption chiller"),
-    "chiller": say("Electric chiller"),
-    "heat_store": say("Heat store"),
-    "cold_store": say("Cold store"),
-}
-SIZE_FIELDS = {key: Field(name, STORED_KWH if "store" in key else KW) for key, name in UNIT_NAMES.items()}
-# By the fields of `Dispatch`.
+UNIT_NAMES = {key: OFFERS[key].name for key in released.UNITS}
+SIZE_FIELDS = {key: Field(UNIT_NAMES[key], STORED_KWH if unit == "kWh" else KW) for key, unit in released.UNITS.items()}
+# By the names of `released.flows_of`.
 FLOW_NAMES = {
     "engine_kw": say("Engine electricity"),
     "import_kw": say("Import"),
@@ -100,11 +93,6 @@ def listed(items: Sequence[str], separator: str = ", ") -> Note:
     """Joined so that each can still be translated."""
     names = [f"item{at}" for at in range(len(items))]
     return say(separator.join(f"{{{name}}}" for name in names), **dict(zip(names, items, strict=True)))
-
-
-def within_sentence(name: Note) -> Note:
-    """A name without its capital."""
-    return say(name[0].lower() + name[1:])
 
 
 def prose(*sentences: str) -> Remarks:

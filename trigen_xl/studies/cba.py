@@ -161,7 +161,7 @@ def appraise_unit(case: Case, unit: CbaUnit, lifetimes: tuple[int, ...] = ()) ->
             terms.electric_efficiency,
             terms.heat_efficiency,
             yardsticks.gas_co2_kg_per_kwh,
-            yardsticks.grid_co2_kg_per_kwh,
+            case.grid_co2_kg_per_kwh,
             yardsticks.eu_heat_efficiency,
         ),
         investment=investment,

@@ -14,11 +14,13 @@ from trigen_xl.engine.timeline import Timeline
 from trigen_xl.model.case import Case
 from trigen_xl.model.messages import Note, refusal, say
 from trigen_xl.model.names import value_of
+from trigen_xl.model.reference import reference_case
 from trigen_xl.model.series import Floats, Ints
 from trigen_xl.model.tariff import ExportScheme
 from trigen_xl.model.uncertainty import EstimationError as Error
 from trigen_xl.model.uncertainty import ScenarioChange
 from trigen_xl.studies.variation import varied
+from trigen_xl.technologies.flows import COOLING, ELECTRICITY, HEAT_BUSES, Bus, Role
 
 # The demand that each shape error moves, and the hour that it peaks at.
 SHAPES = {
@@ -77,7 +79,8 @@ def realise(case: Case, scenario: Scenario, notes: list[Note]) -> tuple[Case, Si
     values = {row.name: row.changed(value_of(case, row.name)) for row in scenario.changes if row.name}
     case = varied(case, values)
     fuel = 1 + settings.fuel_change * ((Error.DEAR_FUEL in errors) - (Error.CHEAP_FUEL in errors))
-    case = replace(case, gas=replace(case.gas, price_factor=case.gas.price_factor * fuel))
+    others = tuple(replace(row, price=row.price * fuel) for row in case.fuels)
+    case = replace(case, gas=replace(case.gas, price_factor=case.gas.price_factor * fuel), fuels=others)
     site = site_of(case)
     idle: dict[Error, Note] = {}
     for error in (*_LEVELS, *SHAPES, Error.FLAT_PRICES):
@@ -159,10 +162,12 @@ def _less(case: Case, site: Site, field: str) -> dict[str, Floats]:
     timeline, today = site.timeline, run_reference(case, site).dispatch
     if field == "heat_kw":
         cut = case.scenarios.load_cut * space_heating_share(timeline)
-        electric_kw = today.heat_pump_input_kw + today.electric_boiler_input_kw
+        buses: tuple[Bus, ...] = HEAT_BUSES
     else:
         cut = np.full(len(timeline), case.scenarios.load_cut)
-        electric_kw = today.chiller_input_kw
+        buses = (COOLING,)
+    suppliers = [key for key, unit in reference_case(case).units.items() if unit.product in buses]
+    electric_kw = today.total_kw(Role.INPUT, suppliers, (ELECTRICITY,))
     return {field: getattr(timeline, field) * (1 - cut), "electricity_kw": timeline.electricity_kw + cut * electric_kw}
 
 

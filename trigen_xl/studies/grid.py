@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import itertools
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
@@ -14,22 +14,21 @@ import numpy as np
 from trigen_xl.engine import indicators
 from trigen_xl.engine.appraise import gap_scale
 from trigen_xl.engine.cashflow import PresentValues, built_units, cash_flow, present_values
-from trigen_xl.engine.formulation import dispatches_each_year
 from trigen_xl.engine.operation import Plan, yearly_om
-from trigen_xl.engine.options import BOUGHT, equipment_costs, options_of, present_investment
-from trigen_xl.engine.plans import dispatcher, is_convex, plant_plan, present_cost, reference_plan
-from trigen_xl.engine.plant import MACHINES
-from trigen_xl.engine.results import Operation, Sizes
+from trigen_xl.engine.options import equipment_costs, options_of, present_investment
+from trigen_xl.engine.periods import searches_every_year
+from trigen_xl.engine.plans import dispatcher, is_convex, plant_plan, reference_plan
+from trigen_xl.engine.results import Operation
 from trigen_xl.engine.site import Site, site_of
 from trigen_xl.model.case import Case
-from trigen_xl.model.curves import equipment_cost
-from trigen_xl.model.equipment import UNITS, Currency
 from trigen_xl.model.messages import Note, ShortfallError, say
 from trigen_xl.model.reference import reference_case
 from trigen_xl.model.series import Floats
 from trigen_xl.solvers.task import Memory
 from trigen_xl.studies.plain import plain
 from trigen_xl.studies.progress import Progress, silent
+from trigen_xl.technologies.converter import Converter
+from trigen_xl.technologies.technology import Currency
 
 _MOST_DESIGNS = 3000  # more than this are searched, not listed
 
@@ -40,13 +39,14 @@ class Cell:
     discount_rate: float
     exchange_rate: float
     npv: float
-    engine_kw: float
+    engine_kw: float  # of all engines
     boiler_kw: float  # infinite for an existing boiler that is large enough
     investment: float
     grid_dependence: float
     discounted_payback_years: float | None  # None: over the lifetime
     lcoe: float
     primary_energy_ratio: float
+    built: Mapping[str, float]  # the sizes of the new units
 
 
 @dataclass(frozen=True)
@@ -80,20 +80,21 @@ def _with(case: Case, **finance: Any) -> Case:
     return replace(case, finance=replace(case.finance, **finance))
 
 
-def _costs(case: Case, site: Site, plan: Plan) -> dict[str, Any]:
+def _costs(case: Case, plan: Plan) -> dict[str, Any]:
     """The plan's running costs at this case's exchange rate."""
-    return {**plan.operation.costs, "om": yearly_om(case, site.timeline, plan.operation.sizes, plan.flows)}
+    plant = plan.operation
+    return {**plant.costs, "om": yearly_om(case, plant.sizes, plant.kwh, plant.starts)}
 
 
-def _present_cost(case: Case, site: Site, values: PresentValues, plan: Plan) -> float:
+def _present_cost(case: Case, values: PresentValues, plan: Plan) -> float:
     sizes = plan.operation.sizes
     builds = bool(built_units(case, sizes))
-    running = present_cost(values, _costs(case, site, plan))
-    owning = sum(present_investment(case, values, key, sizes[key]) for key in UNITS)
+    running = values.of(_costs(case, plan))
+    owning = sum(present_investment(unit, values, sizes[key]) for key, unit in case.units.items())
     return float(running + owning + builds * values.if_built)
 
 
-def _along(cases: Sequence[Case], site: Site, solve: Callable[[Case], Plan]) -> list[Plan]:
+def _along(cases: Sequence[Case], solve: Callable[[Case], Plan]) -> list[Plan]:
     """The best plan at each rising exchange rate.
 
     A plan's cost is linear in the exchange rate, so one that is best at two rates is best between them.
@@ -102,8 +103,8 @@ def _along(cases: Sequence[Case], site: Site, solve: Callable[[Case], Plan]) -> 
 
     def between(low: int, first: Plan, high: int, last: Plan) -> list[Plan]:
         if high - low > 1:
-            best = _present_cost(cases[high], site, values, last)
-            if _present_cost(cases[high], site, values, first) > best + 1e-9 * abs(best):
+            best = _present_cost(cases[high], values, last)
+            if _present_cost(cases[high], values, first) > best + 1e-9 * abs(best):
                 middle = (low + high) // 2
                 plan = solve(cases[middle])
                 return between(low, first, middle, plan) + between(middle, plan, high, last)
@@ -116,30 +117,30 @@ def _along(cases: Sequence[Case], site: Site, solve: Callable[[Case], Plan]) -> 
 
 def _cell(case: Case, site: Site, plan: Plan, reference: Operation) -> Cell:
     finance, plant = case.finance, plan.operation
-    costs = _costs(case, site, plan)
+    costs = _costs(case, plan)
     cash = cash_flow(case, plant.sizes, equipment_costs(case, plant.sizes), reference.costs, costs)
-    spent = np.sum([yearly[1:] for yearly in cash.plant_costs.values()], axis=0)
     return Cell(
         finance.equipment_tax,
         finance.discount_rate,
         finance.exchange_rate,
         cash.npv,
-        plant.sizes["engine"],
+        sum((plant.sizes[key] for key in case.engines), 0.0),
         plant.sizes["boiler"],
         cash.investment,
         indicators.grid_dependence(float(plant.bill.import_kwh.sum()), float(reference.bill.import_kwh.sum())),
         cash.discounted_payback_years,
-        indicators.lcoe(cash.investment, spent, plant.produced_kwh, finance.discount_rate),
-        indicators.primary_energy_ratio(plant.produced_kwh[0], float(plant.gas_bill.fuel_kwh.sum())),
+        indicators.site_lcoe(case, site.timeline, cash),
+        indicators.plant_primary_energy_ratio(case, plant),
+        {key: plant.sizes[key] for key in built_units(case, plant.sizes)},
     )
 
 
-def _listed(cases: Sequence[Case], site: Site, progress: Progress) -> list[list[Plan]]:
+def _listed(cases: Sequence[Case], site: Site, today: Operation, progress: Progress) -> list[list[Plan]]:
     """Every listed design that meets demand, dispatched at each exchange rate."""
     options = options_of(cases[0], site.timeline)
-    designs = list(itertools.product(*(options[key].listed for key in UNITS)))
+    designs = list(itertools.product(*(option.listed for option in options.values())))
     convex = is_convex(cases[0], site, options)  # only then is a limit that does not bind of no account
-    searches: dict[float, Callable[[Sizes], Plan]] = {}
+    searches: dict[float, Callable[[Mapping[str, float]], Plan]] = {}
     found: dict[tuple[float, ...], list[Plan]] = {}
     shortfalls = []
     for count, design in enumerate(designs):
@@ -147,14 +148,14 @@ def _listed(cases: Sequence[Case], site: Site, progress: Progress) -> list[list[
 
         def solve(case: Case, design: tuple[float, ...] = design) -> Plan:
             if (rate := case.finance.exchange_rate) not in searches:
-                searches[rate] = dispatcher(case, site, options, convex)
-            return searches[rate](dict(zip(UNITS, design, strict=True)))
+                searches[rate] = dispatcher(case, site, options, convex, today)
+            return searches[rate](dict(zip(options, design, strict=True)))
 
         try:
             if not convex or not any(
                 _adds_idle_plant(cases[0], design, smaller, plans) for smaller, plans in found.items()
             ):
-                found[design] = _along(cases, site, solve)
+                found[design] = _along(cases, solve)
         except ShortfallError as error:
             shortfalls.append(error)
     if not found:
@@ -164,19 +165,20 @@ def _listed(cases: Sequence[Case], site: Site, progress: Progress) -> list[list[
 
 def _adds_idle_plant(case: Case, design: tuple[float, ...], smaller: tuple[float, ...], plans: list[Plan]) -> bool:
     """Whether the design only enlarges, at a cost, a boiler or chiller that these plans never run in full."""
-    for key, size, less in zip(UNITS, design, smaller, strict=True):
+    for unit, size, less in zip(case.units.values(), design, smaller, strict=True):
+        inputs = unit.technology
         if size != less and not (
             size > less
-            and key in MACHINES
-            and key != "engine"
-            and max(plan.flows[f"{key}_kw"].max() for plan in set(plans)) < 0.999 * less
-            and equipment_cost(case, key, size) >= equipment_cost(case, key, less)
+            and isinstance(inputs, Converter)
+            and not (inputs.is_engine or unit.temperature_points)
+            and max(inputs.size_in_use(unit, plan.dispatch).max() for plan in set(plans)) < 0.999 * less
+            and unit.equipment_cost(size) >= unit.equipment_cost(less)
         ):
             return False
     return True
 
 
-def _best_of(designs: list[list[Plan]], cases: Sequence[Case], site: Site, tables: dict[int, Floats]) -> list[Plan]:
+def _best_of(designs: list[list[Plan]], cases: Sequence[Case], tables: dict[int, Floats]) -> list[Plan]:
     """The listed design of least present cost at each exchange rate.
 
     `tables` keeps every design's yearly costs at each exchange rate from one call to the next.
@@ -187,12 +189,12 @@ def _best_of(designs: list[list[Plan]], cases: Sequence[Case], site: Site, table
     for index, case in enumerate(cases):
         plans = [design[index] for design in designs]
         if index not in tables:
-            costs = (_costs(case, site, plan) for plan in plans)
+            costs = (_costs(case, plan) for plan in plans)
             tables[index] = np.array([np.concatenate([cost[name] for name in values.cost]) for cost in costs])
         total, builds = tables[index] @ weights, np.zeros(len(plans), dtype=bool)
-        for key in (key for key in UNITS if getattr(case, key).status in BOUGHT):
-            sizes = [plan.operation.sizes[key] for plan in plans]
-            owning = {size: present_investment(case, values, key, size) for size in set(sizes)}
+        for unit in (unit for unit in case.units.values() if unit.is_bought):
+            sizes = [plan.operation.sizes[unit.key] for plan in plans]
+            owning = {size: present_investment(unit, values, size) for size in set(sizes)}
             total += [owning[size] for size in sizes]
             builds |= np.array(sizes) > 0
         best.append(plans[int(np.argmin(total + builds * values.if_built))])
@@ -207,30 +209,29 @@ def run(case: Case, progress: Progress = silent) -> GridResult:
     taxes = tuple(sorted(set(case.grid.equipment_taxes or (finance.equipment_tax,))))
     options = options_of(case, site.timeline)
     # Where every year is dispatched at its own prices, discount rate and tax do not change the dispatch.
-    yearly = dispatches_each_year(case, site.timeline)
+    yearly = searches_every_year(case, site.timeline)
     listed = yearly and 0 < math.prod(len(option.listed) for option in options.values()) <= _MOST_DESIGNS
-    designs = _listed([_with(case, exchange_rate=x) for x in exchange], site, progress) if listed else []
+    designs: list[list[Plan]] = []
     cells: list[Cell] = []
     tables: dict[int, Floats] = {}
     today: list[Operation] = []
-    timed_out, endless, gap, memory = False, 0, 0.0, Memory()
+    timed_out, endless, unclaimed, gap, memory = False, 0, 0, 0.0, Memory()
     for count, (tax, rate) in enumerate(itertools.product(taxes, rates)):
         cases = [_with(case, equipment_tax=tax, discount_rate=rate, exchange_rate=x) for x in exchange]
         values = present_values(cases[0])
         if not (yearly and today):
             olds = [reference_case(one) for one in cases]
-            plans = _along(olds, site, partial(reference_plan, site=site, values=values))
-            today = [
-                replace(plan.operation, costs=_costs(old, site, plan)) for old, plan in zip(olds, plans, strict=True)
-            ]
+            plans = _along(olds, partial(reference_plan, site=site, values=values))
+            today = [replace(plan.operation, costs=_costs(old, plan)) for old, plan in zip(olds, plans, strict=True)]
         if listed:
-            plans = _best_of(designs, cases, site, tables)
+            designs = designs or _listed(cases, site, today[0], progress)
+            plans = _best_of(designs, cases, tables)
         else:
             progress("NPV grid", count / len(taxes) / len(rates))
-            cost = present_cost(values, today[0].costs)
-            search = partial(plant_plan, site=site, options=options, values=values, today=cost, memory=memory)
-            plans = _along(cases, site, search)
+            search = partial(plant_plan, site=site, options=options, values=values, today=today[0], memory=memory)
+            plans = _along(cases, search)
         timed_out = timed_out or any(plan.timed_out for plan in plans)
+        unclaimed += sum(plan.token_gain > 0 for plan in plans)
         for sizes in (plan.operation.sizes for plan in plans):
             endless += any(option.is_endless_at(sizes[key]) for key, option in options.items())
         row = [_cell(one, site, plan, old) for one, plan, old in zip(cases, plans, today, strict=True)]
@@ -238,10 +239,15 @@ def run(case: Case, progress: Progress = silent) -> GridResult:
         for cell, plan, old in () if listed else zip(row, plans, today, strict=True):
             gap = max(gap, (plan.solver_cost - plan.least_cost) / gap_scale(cell.npv, old))
     notes = list(site.notes)
-    if all(getattr(case, key).currency is Currency.LOCAL for key in (*UNITS, "reference")):
+    if Currency.FOREIGN not in (case.reference.currency, *(one.currency for one in case.sections.values())):
         notes.append(say("No cost is marked Foreign, so the exchange rate changes nothing."))
     if case.ticked:
         notes.append(say("The NPV grid uses the Equipment sheet's units, not the ticked catalogue entries."))
+    if unclaimed:
+        words = (
+            "In {count} cells nothing is built, though a plant with a smallest size might earn the grant or the prices."
+        )
+        notes.append(say(words, count=unclaimed))
     if endless:
         notes.append(
             say(

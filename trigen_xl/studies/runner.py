@@ -17,6 +17,7 @@ from trigen_xl.studies.progress import Progress, silent, within
 
 if TYPE_CHECKING:
     from trigen_xl.studies.bill import BillResult
+    from trigen_xl.studies.carbon import CarbonResult
     from trigen_xl.studies.cba import CbaResult
     from trigen_xl.studies.grid import GridResult
     from trigen_xl.studies.optimum import OptimumResult
@@ -26,8 +27,8 @@ if TYPE_CHECKING:
     from trigen_xl.studies.size_curve import SizeCurveResult
     from trigen_xl.studies.strategies.results import StrategiesResult
 
-STUDIES = ("optimum", "size_curve", "bill", "grid", "cba", "strategies", "sensitivity", "scenarios", "risk")
-NEED_OPTIMUM = ("size_curve", "strategies", "sensitivity", "scenarios", "risk")
+STUDIES = ("optimum", "size_curve", "bill", "grid", "cba", "strategies", "sensitivity", "scenarios", "risk", "carbon")
+NEED_OPTIMUM = ("size_curve", "strategies", "sensitivity", "scenarios", "risk", "carbon")
 _QUICK = ("bill", "cba")
 
 
@@ -53,6 +54,7 @@ class Results:
     notes: tuple[Note, ...] = ()  # what was assumed in reading the inputs
     size_curve: SizeCurveResult | None = None
     strategies: StrategiesResult | None = None
+    carbon: CarbonResult | None = None
 
     @property
     def studies(self) -> tuple[str, ...]:

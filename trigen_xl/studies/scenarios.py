@@ -10,16 +10,17 @@ from typing import Any
 from trigen_xl.engine.appraise import optimise
 from trigen_xl.engine.cashflow import built_units
 from trigen_xl.engine.indicators import indicators_of
-from trigen_xl.engine.results import COMPARED_FLOWS, Appraisal, Sizes
+from trigen_xl.engine.results import Appraisal, Sizes
 from trigen_xl.engine.site import Site
+from trigen_xl.model import released
 from trigen_xl.model.case import Case
-from trigen_xl.model.equipment import UNITS, Status
 from trigen_xl.model.messages import InputError, Note, say
 from trigen_xl.solvers.task import Memory
 from trigen_xl.studies.estimation_errors import Scenario, realise, scenarios_of
 from trigen_xl.studies.plain import plain
 from trigen_xl.studies.progress import Progress, silent, within
 from trigen_xl.studies.variation import appraise_held, held_sizes, keeps_today, reason, variation_notes
+from trigen_xl.technologies.technology import Status
 
 # How far to move the safest design towards the optimum of its worst scenario, in turn.
 _COMPROMISES = (0.5, 0.25, 0.125, 0.0625)
@@ -35,7 +36,7 @@ class Figures:
     payback_years: float | None
     primary_energy_saved_kwh: float
     co2_saved_kg: float
-    flows_kwh: Mapping[str, float]  # by the keys of `COMPARED_FLOWS`
+    flows_kwh: Mapping[str, float]  # `released.COMPARED_FLOWS`, and each newer unit's output as `<unit>_kw`
 
     def changes_from(self, base: Figures) -> dict[str, Any]:
         """The relative `change` of every field, in the same shape."""
@@ -159,14 +160,20 @@ def _world(base: Appraisal, scenario: Scenario, notes: list[Note]) -> _World:
 
 def _figures(appraisal: Appraisal) -> Figures:
     indicators, hours = indicators_of(appraisal), appraisal.timeline.hours
+    dispatch = appraisal.plant.dispatch
+    named = released.flows_of(dispatch)
+    compared_kw = {name: named[name] for name in released.COMPARED_FLOWS}
+    for key, unit in appraisal.case.units.items():
+        if key not in released.UNITS and not unit.owner:
+            compared_kw[f"{key}_kw"] = dispatch.output_kw(key, unit.product)
     return Figures(
-        sizes=dict(appraisal.plant.sizes),
+        sizes=appraisal.plant.sizes.but({key: appraisal.plant.sizes[key] for key in appraisal.case.units}),
         npv=appraisal.npv,
         investment=appraisal.cash.investment,
         payback_years=appraisal.cash.payback_years,
         primary_energy_saved_kwh=indicators.primary_energy_saved_kwh,
         co2_saved_kg=indicators.co2_saved_kg,
-        flows_kwh={name: float(getattr(appraisal.plant.dispatch, name) @ hours) for name in COMPARED_FLOWS},
+        flows_kwh={name: float(kw @ hours) for name, kw in compared_kw.items()},
     )
 
 
@@ -195,7 +202,7 @@ def _compromise(base: Appraisal, tried: list[_Tried], worlds: list[_World], best
     name = say("Compromise")
     first = safest = min(tried, key=lambda one: _worst(one, best)[0])
     if math.isinf(_worst(first, best)[0]):
-        safest = _try(base, name, {key: max(one.sizes[key] for one in tried) for key in UNITS}, worlds)
+        safest = _try(base, name, Sizes({key: max(one.sizes[key] for one in tried) for key in base.case.units}), worlds)
     for share in _COMPROMISES:
         loss, at = _worst(safest, best)
         sizes = _between(base.case, safest.sizes, worlds[at].best.sizes, share)
@@ -208,17 +215,16 @@ def _compromise(base: Appraisal, tried: list[_Tried], worlds: list[_World], best
 
 def _between(case: Case, start: Sizes, end: Sizes, share: float) -> Sizes:
     """Sizes part of the way, for the units that can be bought in any size there."""
-    sizes = dict(start)
-    for key in UNITS:
-        unit = getattr(case, key)
-        gapless = not unit.min_size or (start[key] > 0 and end[key] > 0)
-        if unit.status is Status.SIZED and not unit.sizes and gapless:
+    sizes = Sizes(start)
+    for key, unit in case.units.items():
+        gapless = not unit.technology.min_size or (start[key] > 0 and end[key] > 0)
+        if unit.status is Status.SIZED and not unit.technology.sizes and gapless:
             sizes[key] += share * (end[key] - start[key])
     return sizes
 
 
 def _same(one: Sizes, other: Sizes) -> bool:
-    return all(math.isclose(one[key], other[key], rel_tol=1e-9, abs_tol=1e-6) for key in UNITS)
+    return all(math.isclose(one[key], other[key], rel_tol=1e-9, abs_tol=1e-6) for key in {*one, *other})
 
 
 def _design(tried: _Tried, worlds: list[_World], best: list[float]) -> Design:

@@ -152,7 +152,8 @@ def run(case: Case, base: Appraisal, progress: Progress = silent) -> Sensitivity
 
 
 def _outcome(appraisal: Appraisal) -> Outcome:
-    return Outcome(appraisal.npv, appraisal.cash.payback_years, site_pes(appraisal), appraisal.plant.sizes["engine"])
+    engines_kw = sum((appraisal.plant.sizes[key] for key in appraisal.case.engines), 0.0)
+    return Outcome(appraisal.npv, appraisal.cash.payback_years, site_pes(appraisal), engines_kw)
 
 
 def _values(factor: Factor, points: int) -> tuple[float, ...]:

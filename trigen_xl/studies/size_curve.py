@@ -15,13 +15,13 @@ from trigen_xl.engine.options import Option, options_of
 from trigen_xl.engine.results import Appraisal, Sizes
 from trigen_xl.engine.site import site_of
 from trigen_xl.model.case import Case
-from trigen_xl.model.equipment import Status
 from trigen_xl.model.messages import InputError, Note, say
 from trigen_xl.model.studies import NEAR_BEST
 from trigen_xl.solvers.task import Memory
 from trigen_xl.studies.plain import plain
 from trigen_xl.studies.progress import Progress, silent
 from trigen_xl.studies.variation import reason
+from trigen_xl.technologies.technology import Status
 
 MOST_POINTS = 24
 _MULTIPLES = (0.75, 1.25, 0.5, 1.5, 0.25, 2.0)  # of the best size, the most telling first
@@ -54,8 +54,19 @@ class SizeCurveResult:
         return dict(plain(self))
 
 
+def lead_engine(case: Case) -> str:
+    """The engine whose size a study varies: the first that may be bought."""
+    return next((key for key in case.engines if case.units[key].is_bought), "engine")
+
+
+def _with_lead_engine(case: Case, **inputs: Any) -> Case:
+    key = lead_engine(case)
+    section: dict[str, Any] = {key: replace(case.sections[key], **inputs)}
+    return replace(case, **section)
+
+
 def with_engine(case: Case, size_kw: float) -> Case:
-    return replace(case, engine=replace(case.engine, status=Status.FIXED, size=size_kw))
+    return _with_lead_engine(case, status=Status.FIXED, size=size_kw)
 
 
 class _Curve:
@@ -97,24 +108,26 @@ class _Curve:
     def _keep(self, one: Appraisal) -> None:
         self.cut_short |= one.proof.timed_out
         unfinished = one.proof.timed_out and one.proof.gap > self._widest_gap  # its NPV would put a dent in the curve
-        if (size_kw := one.plant.sizes["engine"]) and not unfinished:
+        if (size_kw := one.plant.sizes[lead_engine(self.case)]) and not unfinished:
             point = Point(size_kw, one.npv, one.cash.investment, one.cash.payback_years, one.plant.sizes)
             self.points.setdefault(size_kw, point)
 
 
 def run(case: Case, base: Appraisal, progress: Progress = silent) -> SizeCurveResult:
-    engine = base.case.engine
-    if engine.status in (Status.ABSENT, Status.EXISTING):
+    engine = base.case.unit(lead_engine(base.case))
+    if not engine.is_bought:
         return SizeCurveResult((), None, None, None, base.npv, False, ())
     curve, notes = _Curve(base, progress), []
-    size_kw = base.plant.sizes["engine"] or float(base.timeline.electricity_kw.max()) / 2
+    size_kw = base.plant.sizes[engine.key] or float(base.timeline.electricity_kw.max()) / 2
     if engine.status is Status.SIZED:
-        option = options_of(base.case, base.timeline)["engine"]
+        option = options_of(base.case, base.timeline)[engine.key]
     else:
         option = Option(high=max(_MULTIPLES) * size_kw)
-        free = replace(engine, status=Status.SIZED, size=None, sizes=(), min_size=0.0, max_size=option.high)
+        free = _with_lead_engine(
+            base.case, status=Status.SIZED, size=None, sizes=(), min_size=0.0, max_size=option.high
+        )
         with contextlib.suppress(InputError):
-            curve.solve(replace(base.case, engine=free))
+            curve.solve(free)
         notes.append(say("The engine's size is given; the other sizes are priced by the same cost inputs."))
     sizes_kw = _sizes_round(size_kw, option)
     planned = {*curve.points, *sizes_kw}
@@ -127,6 +140,8 @@ def run(case: Case, base: Appraisal, progress: Progress = silent) -> SizeCurveRe
         notes.append(say("An engine of {kw:,.0f} kW is left off the curve. {why}", kw=failed_kw, why=why))
     if curve.cut_short:
         notes.append(say("The time limit cut the curve short: sizes are missing."))
+    if len(base.case.engines) > 1:
+        notes.append(say("The curve varies this unit, and sizes the other engines again: {unit}.", unit=engine.name))
     if case.ticked:
         notes.append(say("The curve keeps to the catalogue entry that the optimum chose."))
     points = tuple(

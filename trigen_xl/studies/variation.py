@@ -11,14 +11,13 @@ from trigen_xl.engine.results import Appraisal, Sizes
 from trigen_xl.engine.site import Site
 from trigen_xl.model.case import Case, parts
 from trigen_xl.model.checks.equipment import check_equipment
-from trigen_xl.model.curves import size_factor
 from trigen_xl.model.declare import Kind, Spec
-from trigen_xl.model.equipment import UNITS, Status
 from trigen_xl.model.messages import Findings, InputError, Note, say
 from trigen_xl.model.names import address_of, label_of, unit_of, value_of, with_values
 from trigen_xl.model.ranges import nearest_allowed
 from trigen_xl.model.uncertainty import Varied
 from trigen_xl.solvers.task import Memory
+from trigen_xl.technologies.technology import Status
 
 
 @dataclass(frozen=True)
@@ -50,19 +49,27 @@ def factor_of(case: Case, row: Varied) -> Factor:
 def varied(case: Case, values: Mapping[str, float]) -> Case:
     """The case with these inputs, each held within its limits. Raises `InputError` for an impossible machine.
 
-    Price points replace a unit's cost per size, so a change of that cost scales them alike.
+    Price points replace a unit's cost per size, and a temperature table its COP or efficiency. So a change of the one
+    scales the other alike.
     """
     addresses = {name: address_of(case, name) for name in values}
     changed = with_values(case, {name: nearest_allowed(addresses[name].spec, value) for name, value in values.items()})
-    for address in addresses.values():
-        if address.field == "cost_per_size" and address.part in UNITS:
-            before, after = (getattr(one, address.part).cost_per_size for one in (case, changed))
-            points = tuple(
-                replace(point, cost=point.cost * after / before) if before and point.unit.key == address.part else point
-                for point in changed.price_points
+    for name, address in addresses.items():
+        if address.part not in case.sections or not (before := value_of(case, name)):
+            continue
+        key, factor = address.part, value_of(changed, name) / before
+        if address.field == "cost_per_size" and case.price_points:
+            points = (
+                replace(row, cost=row.cost * factor) if row.unit.key == key else row for row in changed.price_points
             )
-            changed = replace(changed, price_points=points)
-    if any(_is_physical(address.part, address.field) for address in addresses.values()):
+            changed = replace(changed, price_points=tuple(points))
+        elif address.field == getattr(case.sections[key], "rated_by", None) and case.temperature_points:
+            rows = (
+                replace(row, efficiency=row.efficiency * factor) if row.unit.key == key and row.efficiency else row
+                for row in changed.temperature_points
+            )
+            changed = replace(changed, temperature_points=tuple(rows))
+    if any(_is_physical(case, address.part, address.field) for address in addresses.values()):
         findings = Findings()
         check_equipment(changed, findings)
         findings.raise_any()
@@ -96,11 +103,12 @@ def keeps_today(appraisal: Appraisal) -> bool:
 
 def held_sizes(before: Case, sizes: Sizes, after: Case) -> Sizes:
     """A design's sizes under other inputs: a size that is itself an input follows that input."""
-    held = dict(sizes)
-    for key in UNITS:
-        old, new = getattr(before, key), getattr(after, key)
-        if new.status in (Status.FIXED, Status.EXISTING) and new != old:
-            held[key] = math.inf if new.size is None else new.size * size_factor(after, key)
+    held = Sizes(sizes)
+    for key, unit in after.units.items():
+        inputs = unit.technology
+        is_changed = key not in before.units or inputs != before.units[key].technology
+        if unit.status in (Status.FIXED, Status.EXISTING) and is_changed:
+            held[key] = math.inf if inputs.size is None else inputs.size * inputs.size_per_typed_size
     return held
 
 
@@ -110,5 +118,6 @@ def reason(error: InputError) -> Note:
     return message if isinstance(message, Note) else say("{reason}", reason=message)
 
 
-def _is_physical(part: str, field: str) -> bool:
-    return part == "load_points" or (part in UNITS and "cost" not in field and "om_per" not in field)
+def _is_physical(case: Case, part: str, field: str) -> bool:
+    is_a_price = "cost" in field or "om_per" in field
+    return part in ("load_points", "temperature_points") or (part in case.sections and not is_a_price)

@@ -157,6 +157,9 @@ class Book(Protocol):
     def hide(self, spans: Sequence[Span]) -> None:
         """Hide or show rows and columns, in order."""
 
+    def show_sheet(self, sheet: str) -> None:
+        """Unhide a sheet that was hidden until it is used."""
+
     def break_pages(self, sheet: str, rows: Sequence[int]) -> None:
         """Replace a sheet's manual page breaks: a new page starts at each of these rows."""
 

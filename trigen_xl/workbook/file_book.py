@@ -53,6 +53,9 @@ class FileBook:
                     range(first, first + span.count), span.hidden
                 )
 
+    def show_sheet(self, sheet: str) -> None:
+        self.content.show_sheet(sheet)
+
     def break_pages(self, sheet: str, rows: Sequence[int]) -> None:
         self.content.editor(sheet).break_pages(rows)
 

@@ -32,6 +32,8 @@ _SPARE_ROWS = 4
 _IMPORTED_TEXT_LINES = 5  # a tariff's name or source; an import cannot change the row's height
 _WIDEST_PORTRAIT, _WIDEST_PAGE = 160, 260  # in column widths
 _PRINTED_STEPS = 36
+_COARSE = ("kW", "°C", "W/m²", "m/s")  # the series that need one decimal only
+_MORE = "Solar, a battery, further engines and boilers, and the weather. Open them with the + in the margin."
 _HINT = "Type in the yellow cells; formulas work too. A + in the left margin opens more inputs or rows."
 
 
@@ -74,10 +76,16 @@ class InputSheet:
         self.sheet.ignore_errors({"number_stored_as_text": "A1:Z2000"})
         self.areas: dict[str, Area] = {}
         self.row = 0
+        self._depth, self._folded = 0, False  # within the group of optional parts, and whether that is closed
+        if all(parts()[key].optional and self._is_untouched(key) for key in self.parts):
+            self.sheet.hide()
         self.shown: list[list[tuple[int, float]]] = [[]]  # under each heading, the rows in sight and their heights
 
     def _room(self, key: str) -> int:
         return max(parts()[key].room, len(getattr(self.case, key)))
+
+    def _is_untouched(self, key: str) -> bool:
+        return bool(getattr(self.case, key) == getattr(Case(), key))
 
     def put(self, row: int, column: int, cell: Cell, look: Format | None) -> None:
         put(self.sheet, row, column, cell, look)
@@ -86,8 +94,10 @@ class InputSheet:
         self.areas[name] = Area(self.sheet.name, row, column, height, width)
         self.styles.workbook.define_name(name, "=" + self.areas[name].reference)
 
-    def _size(self, row: int, points: float, level: int = 0, hidden: bool = False) -> None:
-        self.sheet.set_row(row, points, None, {"level": level, "hidden": hidden})
+    def _size(self, row: int, points: float, level: int = 0, hidden: bool = False, collapsed: bool = False) -> None:
+        """`collapsed`: the group under this row is closed."""
+        hidden = hidden or self._folded
+        self.sheet.set_row(row, points, None, {"level": level + self._depth, "hidden": hidden, "collapsed": collapsed})
         if not hidden:
             self.shown[-1].append((row, points))
 
@@ -98,9 +108,9 @@ class InputSheet:
         self.put(1, 0, subtitle, self.styles("subtitle"))
         self.row = 3
 
-    def heading(self, texts: dict[int, str]) -> None:
+    def heading(self, texts: dict[int, str], closed: bool = False) -> None:
         self.shown.append([])
-        self._size(self.row, 19)
+        self._size(self.row, 19, collapsed=closed)
         for column in range(self.last_column + 1):
             look = self.styles("heading", font_size=9, bold=False) if column else self.styles("heading")
             self.put(self.row, column, texts.get(column), look)
@@ -121,21 +131,30 @@ class InputSheet:
     def add_parts(self) -> None:
         for key in self.parts:
             part = parts()[key]
+            if part.optional and not (self.is_data or self._depth):
+                self._begin_optional_parts()
             self.name(f"part_{key}", 0 if self.is_data else self.row, 0)
-            closed = part.rare and getattr(self.case, key) == getattr(Case(), key)
+            closed = part.rare and self._is_untouched(key)
             if key in SERIES_PARTS:
                 self._series(key)
             elif part.row is None:
                 self._section(key, closed)
             else:
                 if not self.is_data:
-                    self.heading({0: part.title, 1: part.help})
+                    self.heading({0: part.title, 1: part.help}, closed)
                 (self._sideways if part.sideways else self._table)(key, closed)
             if not self.is_data:
                 self._gap()
             if key == "bands":
                 self._price_map()
                 self._gap()
+
+    def _begin_optional_parts(self) -> None:
+        """One heading, under which the rest of the sheet lies folded until some of it is used."""
+        folded = all(self._is_untouched(key) for key in self.parts if parts()[key].optional)
+        self.name("part_optional", self.row, 0)
+        self.heading({0: "More technologies", 1: _MORE}, folded)
+        self._depth, self._folded = 1, folded
 
     def _gap(self) -> None:
         self._size(self.row, 9)
@@ -168,25 +187,27 @@ class InputSheet:
         sheet.conditional_format(*cells, fault | {"format": styles.highlight(BAD_INK, WHITE, bold=True)})
         sheet.conditional_format(*cells, {"type": "2_color_scale", "min_color": PALE, "max_color": "#F0B466"})
 
-    def _line(self, lines: int = 1, level: int = 0, hidden: bool = False) -> int:
+    def _line(self, lines: int = 1, level: int = 0, hidden: bool = False, collapsed: bool = False) -> int:
         """Take the next row."""
-        self._size(self.row, 3 + _LINE_POINTS * lines, level, hidden)
+        self._size(self.row, 3 + _LINE_POINTS * lines, level, hidden, collapsed)
         self.row += 1
         return self.row - 1
 
     def _section(self, key: str, closed: bool) -> None:
         part = parts()[key]
-        self.heading({0: part.title, 1: part.help, SOURCE: layout.SOURCE_LABEL})
+        self.heading({0: part.title, 1: part.help, SOURCE: layout.SOURCE_LABEL}, closed)
         specs = {name: address.spec for name, address in single_inputs().items() if address.part == key}
-        rare = [name for name, spec in specs.items() if spec.rare and not part.rare]
+        level = int(part.rare)
+        rare = [name for name, spec in specs.items() if spec.rare and (part.optional or not part.rare)]
         for name in specs:
             if name not in rare:
-                self._single(key, name, int(part.rare), closed)
+                self._single(key, name, level, closed)
         if rare:
-            self.put(self._line(), 0, "More inputs (+ in the margin)", self.styles("note", italic=True))
             untouched = all(value_of(self.case, name) == value_of(Case(), name) for name in rare)
+            row = self._line(1, level, closed, collapsed=untouched)
+            self.put(row, 0, "More inputs (+ in the margin)", self.styles("note", italic=True))
             for name in rare:
-                self._single(key, name, 1, untouched)
+                self._single(key, name, level + 1, untouched)
 
     def _single(self, key: str, name: str, level: int, hidden: bool) -> None:
         spec, styles = single_inputs()[name].spec, self.styles
@@ -274,7 +295,7 @@ class InputSheet:
         self.sheet.print_area(0, 0, self.row + _PRINTED_STEPS - 1, self.last_column + 1)  # the subtitle runs on
         cells = table_cells(self.case, key)
         for column, (field, spec) in enumerate(layout.columns_of(key).items()):
-            digits = "yyyy-mm-dd hh:mm" if field == layout.START else "#,##0.0" if spec.unit == "kW" else "0.0000"
+            digits = "yyyy-mm-dd hh:mm" if field == layout.START else "#,##0.0" if spec.unit in _COARSE else "0.0000"
             look = self.styles(font_color=INPUT_INK, num_format=digits, locked=False, **alignment(spec))
             self.sheet.set_column(column, column, 20, look)
             for row, cell in enumerate(cells[field], self.row):

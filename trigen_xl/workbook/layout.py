@@ -25,7 +25,9 @@ FORMAT_VERSION = 3
 UPGRADE = "Close the workbook and give it to `trigen-xl upgrade`, which adds what it lacks."
 SOURCE_LABEL = "Source"
 START = "start"
-_HEADING = re.compile(rf"part_(?:{'|'.join(parts())}|price_map)(?:_\d+)?")  # an upgrade numbers a second heading
+_HEADING = re.compile(
+    rf"part_(?:{'|'.join(parts())}|price_map|optional)(?:_\d+)?"
+)  # an upgrade numbers a second heading
 _START_SPEC = Spec(Kind.DATE, "Start", "date and time", "The step's start on the local clock.")
 
 

@@ -22,6 +22,7 @@ from trigen_xl.workbook.series_reader import read_starts, read_values
 from trigen_xl.workbook.sheet_copies import notes_on_copies
 
 _CELL = re.compile(r"(\w+)(?:\[(\d+)\])?(?:\.(\w+))?")
+_MOST_NAMED = 6  # of the inputs that an older workbook lacks
 _RESTORE = "Undo the deletion, or let `trigen-xl upgrade` put it back with default values."
 
 
@@ -65,10 +66,11 @@ def read_case(book: Book) -> Reading:
             values[name] = reader.table(name) if layout.is_table(name) else reader.section(name)
     case = Case(**values, sources=tuple(reader.sources))
     if reader.newer:
+        newer = list(dict.fromkeys(reader.newer))
         words = say(
-            "The workbook is older than some inputs, which take their defaults ({names}). "
+            "The workbook is older than some inputs, which leave its results as they were ({names}). "
             "`trigen-xl upgrade` adds them.",
-            names=", ".join(dict.fromkeys(reader.newer)),
+            names=", ".join(newer[:_MOST_NAMED] + ["…"] * (len(newer) > _MOST_NAMED)),
         )
         reader.notes.append(words)
     reading = Reading(case, tuple(reader.notes), (), book.names(), reader.records)
@@ -93,6 +95,8 @@ class _Reader:
     def is_lost(self, name: str) -> bool:
         """Whether the part's whole sheet is gone, which is one problem."""
         sheet = parts()[name].sheet
+        if parts()[name].since > self.format:
+            return False
         marks = [f"part_{other}" for other, part in parts().items() if part.sheet == sheet]
         marks += [f"table_{name}", *(single for single, address in single_inputs().items() if address.part == name)]
         if any(self.names.get(mark) for mark in marks):
@@ -122,6 +126,7 @@ class _Reader:
             assumed = say("{label} is not given; {value} is assumed.", label=label, value=words)
             if name not in self.names and self.format < layout.FORMAT_VERSION:
                 self.newer.append(name if f"part_{part}" in self.names else f"{part}_*")
+                values[address.field] = default if spec.formerly is None else spec.formerly
             elif name not in self.names:
                 self.notes.append(assumed)
             elif area is None:

@@ -58,7 +58,7 @@ def workbook_bytes(case: Case, buttons: bool, more: Callable[[Styles], None] | N
     start, *others = (InputSheet(styles, name, case) for name in order)
     for sheet in others:
         sheet.fill()
-    inputs = len(workbook.worksheets())
+    inputs = sum(not sheet.hidden for sheet in workbook.worksheets())
     build_sheets(workbook, styles)
     button_row = _fill_start(start, inputs, buttons)
     staleness.add_sheets(styles)

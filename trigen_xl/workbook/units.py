@@ -6,8 +6,8 @@ import re
 
 from trigen_xl.model.case import Case
 from trigen_xl.model.declare import Spec
-from trigen_xl.model.equipment import UNITS, Currency
 from trigen_xl.model.names import single_inputs
+from trigen_xl.technologies.technology import Currency
 from trigen_xl.workbook.book import Formula, quoted
 
 
@@ -16,7 +16,8 @@ def _filling(placeholder: str, part: str, case: Case) -> tuple[str, str]:
     names = {address.field: name for name, address in single_inputs().items() if address.part == part}
     section = getattr(case, part)
     if placeholder == "size":
-        return (names["measure"], str(section.measure)) if "measure" in names else (quoted(UNITS[part]), UNITS[part])
+        typed = str(section.typed_size_unit)
+        return names.get("measure", quoted(typed)), typed
     if placeholder == "cost" and "currency" in names:
         formula = f"IF({names['currency']}={quoted(Currency.FOREIGN)},foreign_currency,currency)"
         return formula, case.finance.foreign_currency if section.currency is Currency.FOREIGN else case.project.currency

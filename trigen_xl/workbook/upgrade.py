@@ -98,6 +98,8 @@ class _Upgrade:
     def run(self) -> list[Note]:
         for part, declared in parts().items():
             if declared.sheet in self.homes:
+                if declared.optional and not self.had.get(f"part_{part}") and self._append_optional(part):
+                    continue
                 (self._table if layout.is_table(part) else self._section)(part)
         for sheet in SHEETS:
             if sheet.name in self.homes:
@@ -116,6 +118,17 @@ class _Upgrade:
         )
         return self.graft.copy_rows(sheet, rows, self.homes[sheet], min(margins))
 
+    def _append_optional(self, part: str) -> bool:
+        """Copy all the optional parts of this one's sheet at once, folded as they are; False if the book has some."""
+        marker = self.ours["part_optional"]
+        if self.had.get("part_optional") or parts()[part].sheet != marker.sheet:
+            return False
+        if not self.graft.moved(marker):
+            foot = max(area.row + area.height for area in self.ours.values() if area.sheet == marker.sheet) + 1
+            added = self._append(marker.sheet, range(marker.row - 1, foot))
+            self._added(replace(added, row=added.row + 1), "More technologies")
+        return True
+
     def _heading(self, part: str) -> Area:
         """A part's heading with the gap above it. It ends the table before, and marks the Source column."""
         source = self.ours[f"part_{part}"]
@@ -133,7 +146,7 @@ class _Upgrade:
         heading = self._heading(part)
         for name in missing:
             self._append(self.ours[name].sheet, range(self.ours[name].row, self.ours[name].row + 1))
-        self.shown += missing
+        self.shown += missing if self.had.get(f"part_{part}") else []  # a whole new section stays folded as it was
         labels = ", ".join(single_inputs()[name].spec.label for name in missing)
         self._added(heading, f"{parts()[part].title} ({labels})")
 
@@ -175,7 +188,7 @@ class _Upgrade:
         first, last = printed[0], printed[-1]
         self.notes.append(say("Added at {place}: room for more results.", place=place_name(first)))
         if old := self.book.content.definitions.get((_PRINT_AREA, first.sheet)):
-            more = replace(first, height=last.row + last.height - first.row, width=len(sheet.all_widths))
+            more = replace(first, height=last.row + last.height - first.row, width=len(sheet.printed_widths))
             self.definitions[_PRINT_AREA, first.sheet] = f"{old},{more.reference}"
 
     def _sheets(self) -> None:
@@ -184,7 +197,9 @@ class _Upgrade:
         for sheet in self.fresh.content.sheets:
             if sheet not in self.homes:
                 name = self.homes[sheet] = self.graft.add_sheet(sheet, previous)
-                if sheet in inputs:
+                if self.fresh.content.states[sheet] == "hidden":
+                    self.notes.append(say("Added the sheet {sheet}, hidden until it is used.", sheet=name))
+                elif sheet in inputs:
                     self.notes.append(say("Added the sheet {sheet}, with default values: check them.", sheet=name))
                 else:
                     self.notes.append(say("Added the sheet {sheet}.", sheet=name))

@@ -1,39 +1,47 @@
 """Follow-electric, follow-thermal and hybrid (Shahnazari et al., 2017), simulated for all steps at once.
 
-A rule asks the engine for an output. The engine gives the nearest one that its minimum load, its ramp,
-the export and dumping limits and the site's demand allow, so a rule's dispatch is one that the optimiser
-could have chosen too.
+The units' ports give them their parts. Sources, such as PV, give all that they can and lessen the demand. The engines
+follow the rule. Boilers, heat pumps and chillers meet the rest, the cheapest first. A heat store keeps heat that would
+be dumped, and a battery electricity that would be exported or curtailed.
 """
 
 from __future__ import annotations
 
-from dataclasses import fields, replace
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
-from trigen_xl.engine.charges import Supply
+from trigen_xl.engine.conditions import conditions_of, demand_kw
 from trigen_xl.engine.operation import om_per_kwh, operation_of
-from trigen_xl.engine.plant import MACHINES, availability, ramp_share
-from trigen_xl.engine.results import Dispatch, Operation, Sizes
-from trigen_xl.engine.rules.cycles import ramped_below, store_levels
-from trigen_xl.engine.rules.machines import Machine, is_linear
-from trigen_xl.engine.rules.steps import Duty, Steps
+from trigen_xl.engine.periods import periods_at_fixed_prices
+from trigen_xl.engine.results import Operation, Sizes
+from trigen_xl.engine.rules.cycles import store_levels
+from trigen_xl.engine.rules.duty import Duty, Response
+from trigen_xl.engine.rules.following import BREACH_KW, follow
+from trigen_xl.engine.rules.machines import Fleet, Machine
 from trigen_xl.engine.site import Site
 from trigen_xl.model.case import Case
-from trigen_xl.model.messages import Problem, ShortfallError, say
-from trigen_xl.model.series import Flags, Floats
+from trigen_xl.model.messages import Problem, ShortfallError, refusal, say
+from trigen_xl.model.series import Floats
 from trigen_xl.model.studies import Rule
+from trigen_xl.technologies import flows as f
+from trigen_xl.technologies.converter import Converter
+from trigen_xl.technologies.engine import Engine
+from trigen_xl.technologies.flows import Bus, Dispatch, Port, Role
+from trigen_xl.technologies.source import Source
+from trigen_xl.technologies.storage import Storage
+from trigen_xl.technologies.technology import Unit, of_kind
+from trigen_xl.technologies.weather import Condition
 
-_BREACH_KW = 1e-4
-_LEVELS = 16  # tried between off and full load where the rule's own output will not do
-_HALVINGS = 30
-_SECANT_STEPS = 8
 _BREACHES = {
     "electricity": say("the import limit"),
     "heat": say("the heat demand"),
     "cooling": say("the cooling demand"),
     "export": say("the export limit"),
     "dump": say("the limit on dumping heat"),
+    "fuel": say("a fuel's largest flow"),
 }
 
 
@@ -42,102 +50,142 @@ class Rules:
 
     def __init__(self, case: Case, site: Site) -> None:
         self.case, self.site, self.timeline = case, site, site.timeline
-        self._machines = {key: Machine.of(case, key) for key in MACHINES}
-        self._available = availability(case, site.timeline)
+        self.periods = periods_at_fixed_prices(case)
+        self._demand_kw = demand_kw(case, self.timeline, self.periods)
+        self._conditions = conditions_of(case, self.timeline, self.periods)
+        self._machines = {unit.key: Machine.of(unit) for unit in of_kind(case.units, Converter)}
+        self._mean_prices = self._mean_prices_per_kwh()
         # Cheapest first: a rule knows the year's mean prices, not the hour's.
-        self.backups = tuple(sorted(("boiler", "heat_pump", "electric_boiler"), key=self._mean_heat_price))
+        machines = sorted(self._machines.values(), key=self._cost_per_kwh)
+        bought_in = [one for one in machines if one.sources[0] in self._mean_prices]
+        self.engines = tuple(one.key for one in machines if one.key in case.engines)
+        self.heaters = tuple(one.key for one in bought_in if one.product in f.HEAT_BUSES)
+        self.chillers = tuple(one.key for one in bought_in if one.product == f.COOLING)[:1]
+        self.absorbers = tuple(one.key for one in machines if one.product == f.COOLING and one not in bought_in)[:1]
+        self._sources = [unit for unit in of_kind(case.units, Source) if unit.product in (f.ELECTRICITY, f.HEAT)]
+        self._stores = of_kind(case.units, Storage)
+        known = {*self.engines, *self.heaters, *self.chillers, *self.absorbers}
+        known |= {unit.key for unit in (*self._sources, *self._stores)}
+        for unit in (unit for key, unit in case.units.items() if (unit.owner or key) not in known):
+            message = say("The operating rules have no part for this unit: {unit}.", unit=unit.name)
+            raise refusal(message, "Make it Absent, or switch the strategies off.", name=f"{unit.key}_status")
 
-    def run(self, sizes: Sizes, rule: Rule, electric_share: float | None = None) -> Operation:
+    def run(self, sizes: Mapping[str, float], rule: Rule, electric_share: float | None = None) -> Operation:
         """The rule's dispatch, billed. Raises `ShortfallError` where it cannot meet demand within the limits."""
-        return self.billed(sizes, self.flows(sizes, rule, electric_share))
+        return self.billed(sizes, self.dispatch(sizes, rule, electric_share))
 
-    def billed(self, sizes: Sizes, flows: Steps) -> Operation:
-        year = {name: values[None] for name, values in flows.items()}
-        return operation_of(self.case, self.timeline, Supply.of(self.site, False), sizes, year)
+    def billed(self, sizes: Mapping[str, float], dispatch: Dispatch) -> Operation:
+        return operation_of(self.case, self.site, sizes, dispatch, self.periods)
 
-    def flows(self, sizes: Sizes, rule: Rule, electric_share: float | None) -> Steps:
-        """Every field of `Dispatch`."""
-        timeline = self.timeline
-        duty = Duty(
-            self.case,
-            self._machines,
-            sizes,
-            tuple(key for key in self.backups if sizes[key] > 0),
+    def dispatch(self, sizes: Mapping[str, float], rule: Rule, electric_share: float | None) -> Dispatch:
+        """Of every period."""
+        years = [self._year(period, Sizes(sizes), rule, electric_share) for period in range(len(self.periods))]
+
+        def stacked(tables: Sequence[Mapping[Any, Floats]]) -> dict[Any, Floats]:
+            rows = {key: [table[key] for table in tables] for key in tables[0]}
+            return {key: np.where(np.abs(kw) < 1e-7, 0.0, kw) for key, kw in rows.items()}
+
+        return Dispatch(
+            (len(years), len(self.timeline)),
+            stacked([year.flows_kw for year in years]),
+            stacked([year.content_kwh for year in years]),
+            stacked([year.running for year in years]),
+        )
+
+    def size_needed(self, key: str, dispatch: Dispatch) -> float:
+        """The least size at which a unit could give this dispatch."""
+        unit, capacity = self.case.units[key], np.maximum(self._conditions[key].capacity, 1e-9)
+        return float((unit.technology.size_in_use(unit, dispatch) / capacity).max())
+
+    def _mean_prices_per_kwh(self) -> dict[Bus, float]:
+        supply, hours = self.site.supply(builds=True), self.timeline.hours
+        prices = {bus: one.buy_per_kwh * one.tax_factor + one.carbon_per_kwh for bus, one in supply.fuels.items()}
+        prices[f.ELECTRICITY] = supply.rates.buy_per_kwh * supply.rates.tax_factor
+        return {bus: float(np.average(price, weights=hours)) for bus, price in prices.items()}
+
+    def _cost_per_kwh(self, machine: Machine) -> float:
+        """Of its main output at full load, on its usual source."""
+        assert machine.product
+        om = om_per_kwh(self.case).get(Port(machine.key, machine.product, Role.OUTPUT), 0.0)
+        efficiency = float(np.mean(self._conditions[machine.key].efficiency))
+        return self._mean_prices.get(machine.sources[0], 0.0) * float(machine.input.flow[-1]) / efficiency + om
+
+    def _condition(self, key: str, period: int) -> Condition:
+        return Condition(*(figure[period] if np.ndim(figure) == 2 else figure for figure in self._conditions[key]))
+
+    def _duty(self, period: int, sizes: Sizes, electric_share: float | None, offered_kw: Mapping[Bus, Any]) -> Duty:
+        def sized(keys: Sequence[str]) -> list[Machine]:
+            return [self._machines[key].sized(sizes[key], self._condition(key, period)) for key in keys if sizes[key]]
+
+        case, demand = self.case, {bus: kw[period] for bus, kw in self._demand_kw.items()}
+        return Duty(
+            case.connection,
+            Fleet(sized(self.engines) or [Machine()]),
+            sized(self.heaters),
+            next(iter(sized(self.absorbers)), Machine()),
+            next(iter(sized(self.chillers)), Machine()),
+            case.absorption.engine_heat_share if case.absorption.engine_only else None,
             electric_share,
-            timeline.electricity_kw,
-            timeline.heat_kw / self.case.connection.coil_efficiency,
-            timeline.cooling_kw,
-            sizes["engine"] * self._available,
-        )
-        flows = self._follow(duty, rule)
-        if sizes["heat_store"] > 0 and flows["dump_kw"].any() and (stored := self._stored(duty, flows)):
-            duty = replace(duty, heat_kw=duty.heat_kw + stored["heat_store_kw"])
-            flows = self._follow(duty, rule) | stored
-        self._refuse_breach(duty.breaches(flows))
-        flows["engines_on"] = self._machines["engine"].running(flows["engine_kw"], duty.engine_size_kw)
-        idle = np.zeros(len(timeline))
-        return {field.name: _tidy(flows[field.name]) if field.name in flows else idle for field in fields(Dispatch)}
-
-    def _mean_heat_price(self, key: str) -> float:
-        hours, rates, gas = self.timeline.hours, self.site.plant_rates, self.site.plant_gas
-        prices = rates.buy_per_kwh * rates.tax_factor
-        if key == "boiler":
-            prices = gas.price[self.timeline.month] * gas.tax_factor + gas.carbon_per_kwh
-        return float(np.average(prices, weights=hours) * self._machines[key].input.flow[-1]) + om_per_kwh(
-            self.case, key
+            sorted(self._mean_prices.keys() - {f.ELECTRICITY}, key=lambda fuel: (self._mean_prices[fuel], fuel)),
+            {row.fuel.bus: row.most_kw for row in case.fuels if row.most_kw is not None},
+            demand[f.ELECTRICITY] - offered_kw[f.ELECTRICITY],
+            demand[f.HEAT] - offered_kw[f.HEAT],
+            demand.get(f.STEAM, 0.0),
+            demand[f.COOLING],
+            offered_kw[f.ELECTRICITY],
+            offered_kw[f.HEAT],
         )
 
-    def _follow(self, duty: Duty, rule: Rule) -> Steps:
-        engine, size_kw = self._machines["engine"], duty.engine_size_kw
-        dumps = rule is Rule.FOLLOW_ELECTRIC and self.case.connection.dump_allowed
-        engine_kw = size_kw if dumps else duty.thermal_output_kw(size_kw)
-        export_kw = duty.export_limit_kw if rule is Rule.FOLLOW_THERMAL else 0.0
-        if export_kw < np.inf:
-            engine_kw = _within_export(duty, engine_kw, export_kw)
-        engine_kw = engine.at_most(engine_kw, size_kw)
-        # A lower output may no longer drive the absorption chiller, which leaves less heat to follow.
-        for _ in range(0 if dumps or is_linear(self.case, "absorption") else engine.count + 1):
-            engine_kw = engine.at_most(duty.thermal_output_kw(engine_kw), size_kw)
-        flows = duty.flows(engine_kw)
-        engine_kw = _nearest_workable(duty, flows)
-        engine_kw = self._ramped(duty, engine_kw)
-        return flows if engine_kw is flows["engine_kw"] else duty.flows(engine_kw)
+    def _year(self, period: int, sizes: Sizes, rule: Rule, electric_share: float | None) -> Dispatch:
+        offers = {unit: sizes[unit.key] * self._condition(unit.key, period).capacity for unit in self._sources}
+        offered_kw = {
+            bus: sum(kw for one, kw in offers.items() if one.product == bus) for bus in (f.ELECTRICITY, f.HEAT)
+        }
+        duty, previous = self._duty(period, sizes, electric_share, offered_kw), self.timeline.previous
+        ramp_kw = self._ramp_kw(sizes)
+        response = follow(duty, rule, ramp_kw, previous)
+        flows_kw, content_kwh = {}, {}
+        stores = [one for one in self._stores if sizes[one.key] and previous is not None and one.product != f.COOLING]
+        for store in sorted(stores, key=lambda one: one.product == f.ELECTRICITY):  # a battery moves no engine
+            if store.product == f.ELECTRICITY:
+                content_kwh[store.key], charge_kw = self._stored(store, sizes, response.spare_electricity_kw)
+                duty = replace(duty, electricity_kw=duty.electricity_kw + charge_kw)
+                response = duty.response(response.engine_kw)
+            else:  # it gives before any heater starts, and to the site alone
+                spare_kw = -np.minimum(duty.hot_water_kw, response.hot_water_lacking_kw)
+                content_kwh[store.key], charge_kw = self._stored(store, sizes, spare_kw)
+                if charge_kw.any():
+                    duty = replace(duty, hot_water_kw=duty.hot_water_kw + charge_kw)
+                    response = follow(duty, rule, ramp_kw, previous)
+            flows_kw[Port(store.key, store.product, Role.INPUT)] = charge_kw.clip(0)
+            flows_kw[Port(store.key, store.product, Role.OUTPUT)] = (-charge_kw).clip(0)
+        self._refuse_breach(duty.breaches(response))
+        flows_kw |= _machine_flows(duty, response) | _site_flows(duty, response, offers)
+        running = {one.key: one.running(response.output_kw[one.key]) for one in duty.fleet.engines if one.key}
+        return Dispatch((len(self.timeline),), flows_kw, content_kwh, running)
 
-    def _ramped(self, duty: Duty, engine_kw: Floats) -> Floats:
-        """Late on the way up and early on the way down, but in time for the steps that need the engine."""
-        engine, previous = self._machines["engine"], self.timeline.previous
-        if self.case.engine.ramp_per_hour is None or previous is None:
-            return engine_kw
-        change_kw = ramp_share(self.case, self.timeline) * duty.sizes["engine"]
-        needed_kw = _nearest_workable(duty, duty.flows(np.zeros_like(engine_kw)))
-        while True:
-            raised_kw = engine.at_least(-ramped_below(-needed_kw, change_kw, previous), duty.engine_size_kw)
-            if np.allclose(raised_kw, needed_kw):
-                break
-            needed_kw = raised_kw
-        engine_kw = np.maximum(engine_kw, needed_kw)
-        while True:
-            lowered_kw = engine.at_most(ramped_below(engine_kw, change_kw, previous), duty.engine_size_kw)
-            # With less heat the absorption chiller may stop, and then the engine must give still less.
-            lowered_kw = _nearest_workable(duty, duty.flows(lowered_kw), may_rise=False)
-            if np.allclose(lowered_kw, engine_kw, rtol=1e-12):
-                return lowered_kw
-            engine_kw = lowered_kw
+    def _ramp_kw(self, sizes: Sizes) -> float:
+        """The slowest engine's limit holds for all together, since any change may fall to it."""
+        step_h, engines = float(self.timeline.duration_h[0]), of_kind(self.case.units, Engine)
+        return min(
+            (one.technology.ramp_share(step_h) * sizes[one.key] for one in engines if sizes[one.key]), default=np.inf
+        )
 
-    def _stored(self, duty: Duty, flows: Steps) -> Steps:
-        """The heat store takes what would be dumped, and gives it before any other source starts."""
-        previous, duration_h, store = self.timeline.previous, self.timeline.duration_h, self.case.heat_store
-        if previous is None:
-            return {}
-        lacking_kw = np.minimum(duty.heat_kw, duty.heat_kw + flows["absorption_input_kw"] - flows["engine_heat_kw"])
-        levels = store_levels(store, duty.sizes["heat_store"], -lacking_kw, duration_h, previous)
-        charge_kw = (levels - levels[previous] * (1 - store.loss_per_hour) ** duration_h) / duration_h
-        return {"heat_store_kwh": levels, "heat_store_kw": charge_kw}
+    def _stored(self, unit: Unit[Storage], sizes: Sizes, spare_kw: Floats) -> tuple[Floats, Floats]:
+        """The content, and the charge (negative: discharge), of a store that evens out what is spare."""
+        store, duration_h, previous = unit.technology, self.timeline.duration_h, self.timeline.previous
+        assert previous is not None
+        rate_kw, efficiency, kept = store.rate_kw(unit, sizes), store.one_way_efficiency, store.kept_share(duration_h)
+        spare_kw = spare_kw.clip(-rate_kw, rate_kw)
+        added_kwh = np.where(spare_kw > 0, spare_kw * efficiency, spare_kw / efficiency) * duration_h
+        content_kwh = store_levels(sizes[unit.key] * (1 - store.floor_share), kept, added_kwh, previous)
+        gain_kw = (content_kwh - kept * content_kwh[previous]) / duration_h
+        return content_kwh, np.where(gain_kw > 0, gain_kw / efficiency, gain_kw * efficiency)
 
-    def _refuse_breach(self, breaches: Steps) -> None:
+    def _refuse_breach(self, breaches: Mapping[str, Floats]) -> None:
         name = max(breaches, key=lambda name: breaches[name].max())
-        if (kw := float(breaches[name].max())) > _BREACH_KW:
-            hours = float(self.timeline.hours[breaches[name] > _BREACH_KW].sum())
+        if (kw := float(breaches[name].max())) > BREACH_KW:
+            hours = float(self.timeline.hours[breaches[name] > BREACH_KW].sum())
             message = say(
                 "The rule misses {limit} by up to {kw:,.1f} kW, in {hours:,.0f} hours a year.",
                 limit=_BREACHES[name],
@@ -147,63 +195,39 @@ class Rules:
             raise ShortfallError([Problem(message, "Allow a larger boiler or chiller, or a lower minimum load.")])
 
 
-def _tidy(kw: Floats) -> Floats:
-    return np.where(abs(kw) < 1e-7, 0.0, kw)
+def _machine_flows(duty: Duty, response: Response) -> dict[Port, Floats]:
+    flows_kw = {Port(key, fuel, Role.INPUT): kw for (key, fuel), kw in duty.burnt_kw(response).items()}
+    for machine in duty.machines:
+        assert machine.product
+        key, output_kw = machine.key, response.output_kw[machine.key]
+        flows_kw[Port(key, machine.product, Role.OUTPUT)] = output_kw
+        flows_kw.setdefault(Port(key, machine.sources[0], Role.INPUT), response.input_kw[key])
+        if machine.parasitic:
+            flows_kw[Port(key, f.ELECTRICITY, Role.OWN_USE)] = machine.parasitic * output_kw
+        if machine in duty.fleet.engines:
+            heat_kw = machine.heat_kw(output_kw)
+            flows_kw[Port(key, f.HEAT, Role.OUTPUT)] = heat_kw * (1 - machine.steam_share)
+            if machine.steam_share:
+                flows_kw[Port(key, f.STEAM, Role.OUTPUT)] = heat_kw * machine.steam_share
+    return flows_kw
 
 
-def _within_export(duty: Duty, most_kw: Floats, limit_kw: float) -> Floats:
-    """The highest output up to `most_kw` that exports no more than the limit.
-
-    The chillers' and heat pumps' electricity falls as the engine's heat rises, so this is a root to be found:
-    by secants, which end at once on a straight stretch, and by halving where a machine starts or stops.
-    """
-
-    def excess_kw(part: Duty, engine_kw: Floats) -> Floats:
-        flows = part.flows(engine_kw)
-        return flows["export_kw"] - flows["import_kw"] - limit_kw
-
-    found = np.minimum(most_kw, duty.electricity_kw + limit_kw)  # the plant's own use only adds to the demand
-    steps = np.flatnonzero(found < most_kw)
-    duty, low, high = duty.only(steps), found[steps], most_kw[steps]
-    before, excess_before, last = low, excess_kw(duty, low), high
-    for turn in range(_SECANT_STEPS + _HALVINGS):
-        excess = excess_kw(duty, last)
-        within = excess <= 1e-8
-        low, high = np.where(within, last, low), np.where(within, high, last)
-        found[steps] = low
-        slope = (excess - excess_before) / np.where(last == before, 1.0, last - before)
-        guess = last - excess / np.where(slope > 0, slope, np.nan)
-        guess = np.where((low <= guess) & (guess < high) & (turn < _SECANT_STEPS), guess, (low + high) / 2)
-        going = np.flatnonzero((abs(excess) > 1e-8) & (high - low > 1e-6 * high))
-        if not len(going):
-            break
-        duty, steps, low, high = duty.only(going), steps[going], low[going], high[going]
-        before, excess_before, last = last[going], excess[going], guess[going]
-    return found
-
-
-def _nearest_workable(duty: Duty, flows: Steps, may_rise: bool = True) -> Floats:
-    """The engine's output, moved as little as need be in the steps where a demand or a limit is missed."""
-
-    def works(part: Duty, tried: Steps, slack_kw: float) -> Flags:
-        return np.asarray(np.max(list(part.breaches(tried).values()), axis=0) <= slack_kw)
-
-    steps = np.flatnonzero(~works(duty, flows, _BREACH_KW))
-    if not len(steps):
-        return flows["engine_kw"]
-    engine, found = duty.machines["engine"], flows["engine_kw"].copy()
-    duty, asked = duty.only(steps), found[steps]
-    size_kw, good = duty.engine_size_kw, np.full(len(steps), np.inf)
-    ceilings = [duty.thermal_output_kw(size_kw), _within_export(duty, size_kw, duty.export_limit_kw)]
-    for level_kw in (*ceilings, *(size_kw * level for level in np.linspace(0.0, 1.0, _LEVELS + 1))):
-        level_kw = engine.at_most(level_kw if may_rise else np.minimum(level_kw, asked), size_kw)
-        nearer = works(duty, duty.flows(level_kw), _BREACH_KW) & (abs(level_kw - asked) < abs(good - asked))
-        good = np.where(nearer, level_kw, good)
-    good, bad = np.where(np.isfinite(good), good, asked), asked
-    for _ in range(_HALVINGS):
-        middle = (good + bad) / 2
-        allowed = np.where(good > bad, engine.at_least(middle, size_kw), engine.at_most(middle, size_kw))
-        better = works(duty, duty.flows(allowed), 1e-8)
-        good, bad = np.where(better, middle, good), np.where(better, bad, middle)
-    found[steps] = np.where(good > asked, engine.at_least(good, size_kw), engine.at_most(good, size_kw))
-    return found
+def _site_flows(duty: Duty, response: Response, offers: Mapping[Unit[Source], Floats]) -> dict[Port, Floats]:
+    """The grid, the radiator and the sources, which share any curtailment alike."""
+    spare_kw, spare_heat_kw = response.spare_electricity_kw, response.spare_heat_kw.clip(0)
+    offered_kw = {f.ELECTRICITY: duty.curtailable_electricity_kw, f.HEAT: duty.curtailable_heat_kw}
+    curtailed_kw = {
+        f.ELECTRICITY: np.clip(spare_kw - duty.export_limit_kw, 0.0, offered_kw[f.ELECTRICITY]),
+        f.HEAT: np.minimum(spare_heat_kw, offered_kw[f.HEAT]),
+    }
+    flows_kw = {
+        f.IMPORT: (-spare_kw).clip(0),
+        f.EXPORT: spare_kw.clip(0) - curtailed_kw[f.ELECTRICITY],
+        f.DUMP: spare_heat_kw - curtailed_kw[f.HEAT],
+    }
+    if np.ndim(duty.steam_kw):
+        flows_kw[f.STEAM_LET_DOWN] = flows_kw[f.LET_DOWN_HEAT] = response.spare_steam_kw.clip(0)
+    for unit, kw in offers.items():
+        used_share = 1 - curtailed_kw[unit.product] / np.maximum(offered_kw[unit.product], 1e-12)
+        flows_kw[Port(unit.key, unit.product, Role.OUTPUT)] = kw * used_share
+    return flows_kw

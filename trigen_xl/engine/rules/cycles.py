@@ -2,24 +2,19 @@
 
 from __future__ import annotations
 
-import math
-
 import numpy as np
 
-from trigen_xl.model.equipment import Store
 from trigen_xl.model.series import Floats, Ints
 
 _MOST_DOUBLINGS = 50
 
 
-def store_levels(store: Store, size_kwh: float, offered_kw: Floats, duration_h: Floats, previous: Ints) -> Floats:
+def store_levels(size_kwh: float, step_kept: Floats, step_added: Floats, previous: Ints) -> Floats:
     """The content after each step of a store that takes what is offered, and gives what is asked, while it can.
 
-    A step turns a level x into clip(kept · x + added, low, high), and so does any run of steps. Runs of twice
-    the length are joined until a store that began empty has forgotten it, which leaves the cycle closed.
+    A step keeps a share of the level x and adds some kWh: clip(kept · x + added, low, high). So does any run of
+    steps. Runs of twice the length are joined until a store that began empty has forgotten it, which closes the cycle.
     """
-    rate_kw = math.inf if store.max_rate_kw is None else store.max_rate_kw
-    step_kept, step_added = (1 - store.loss_per_hour) ** duration_h, offered_kw.clip(-rate_kw, rate_kw) * duration_h
     kept, added, before = step_kept, step_added, previous
     low, high = np.zeros_like(added), np.full_like(added, size_kwh)
     for _ in range(_MOST_DOUBLINGS):

@@ -2,23 +2,22 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 
-from trigen_xl.model import curves
-from trigen_xl.model.case import Case
-from trigen_xl.model.series import Floats
+from trigen_xl.model.series import Floats, Ints
+from trigen_xl.technologies.converter import Converter
+from trigen_xl.technologies.engine import Engine
+from trigen_xl.technologies.flows import Bus
+from trigen_xl.technologies.technology import Unit
+from trigen_xl.technologies.weather import Condition
 
 _POINTS = 101  # on the curve of each count of running units
 _LOWEST_LOAD = 0.01  # below it, a part-load curve is not checked
 _ROUNDING = 1e-9
-
-
-def is_linear(case: Case, key: str) -> bool:
-    """Whether the machine runs alike at any load, so that its size only caps its output."""
-    unit = getattr(case, key)
-    return not (unit.min_load or unit.curve or getattr(unit, "heat_curve", ()) or curves.load_points(case, key))
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,48 +46,149 @@ class Curve:
         )
 
 
+_NO_FLOW = Curve(np.arange(2.0), np.zeros(2))
+
+
+def in_steps(figure: Any, steps: Ints) -> Any:
+    """Of a figure that may differ by step."""
+    return figure[steps] if np.ndim(figure) else figure
+
+
 @dataclass(frozen=True, eq=False)
 class Machine:
-    """A machine's part-load behaviour. Sizes are passed in, since maintenance makes the engine's differ by step."""
+    """A converter. With the defaults it stands for one that the plant lacks."""
 
-    count: int
-    min_load: float
-    parasitic: float
-    input: Curve
-    heat: Curve  # the engine's, after its heat exchanger
+    key: str = ""
+    product: Bus | None = None
+    sources: tuple[Bus, ...] = ()
+    count: int = 1
+    min_load: float = 0.0
+    parasitic: float = 0.0
+    is_linear: bool = True
+    input: Curve = _NO_FLOW
+    heat: Curve = _NO_FLOW  # an engine's, after its heat exchanger
+    steam_share: float = 0.0  # of that heat
+    size_kw: Any = 0.0  # what it can give: one figure, or one for each step
+    efficiency: Any = 1.0  # as in `Condition`
 
     @classmethod
-    def of(cls, case: Case, key: str) -> Machine:
-        unit = getattr(case, key)
+    def of(cls, unit: Unit[Converter]) -> Machine:
+        """Without a size yet."""
+        inputs, is_linear = unit.technology, unit.technology.is_linear(unit)
         loads, output = np.ones(1), np.ones(1)
-        if not is_linear(case, key):
-            running = np.arange(1, unit.count + 1)[:, None]
-            lowest = np.maximum((running - 1) / running + 2 * _ROUNDING, max(unit.min_load, _LOWEST_LOAD))
+        if not is_linear:
+            running = np.arange(1, inputs.count + 1)[:, None]
+            lowest = np.maximum((running - 1) / running + 2 * _ROUNDING, max(inputs.min_load, _LOWEST_LOAD))
             each = lowest + (1 - lowest) * np.linspace(0.0, 1.0, _POINTS)
-            loads, output = each.ravel(), (each * running / unit.count).ravel()
-        used = output / curves.efficiency_at(case, key, loads)
-        heat = (
-            used * curves.heat_efficiency_at(case, loads) * unit.exchanger_efficiency if key == "engine" else 0 * used
-        )
+            loads, output = each.ravel(), (each * running / inputs.count).ravel()
+        used = output / inputs.efficiency_at(unit, loads)
+        heat = used * sum(inputs.by_products(unit, loads).values())
         drawn, given = (Curve(np.append(0.0, output), np.append(0.0, flow)) for flow in (used, heat))
-        return cls(unit.count, unit.min_load, unit.parasitic, drawn, given)
+        steam_share = inputs.steam_share(unit) if isinstance(inputs, Engine) else 0.0
+        figures = inputs.count, inputs.min_load, inputs.parasitic, is_linear
+        return cls(unit.key, unit.product, unit.inputs, *figures, drawn, given, steam_share)
 
-    def running(self, output_kw: Floats, size_kw: Floats | float) -> Floats:
-        return np.asarray(np.ceil(output_kw * self.count / np.maximum(size_kw, _ROUNDING) - _ROUNDING).clip(0))
+    def sized(self, size_kw: float, condition: Condition) -> Machine:
+        capacity = condition.capacity
+        available_kw = np.where(capacity > 0, size_kw, 0.0) * capacity if np.ndim(capacity) else size_kw * capacity
+        return replace(self, size_kw=available_kw, efficiency=condition.efficiency)
 
-    def at_most(self, output_kw: Floats, size_kw: Floats | float) -> Floats:
+    def only(self, steps: Ints) -> Machine:
+        if not (np.ndim(self.size_kw) or np.ndim(self.efficiency)):
+            return self
+        return replace(self, size_kw=in_steps(self.size_kw, steps), efficiency=in_steps(self.efficiency, steps))
+
+    def input_kw(self, output_kw: Floats) -> Floats:
+        return np.asarray(self.input.at(output_kw, self.size_kw) / self.efficiency)
+
+    def heat_kw(self, output_kw: Floats) -> Floats:
+        return np.asarray(self.heat.at(output_kw, self.size_kw) / self.efficiency)
+
+    def output_for_input(self, input_kw: Floats) -> Floats:
+        return self.input.most_output(input_kw * self.efficiency, self.size_kw)
+
+    def output_for_heat(self, heat_kw: Floats) -> Floats:
+        return self.heat.most_output(heat_kw * self.efficiency, self.size_kw)
+
+    def running(self, output_kw: Floats) -> Floats:
+        return np.asarray(np.ceil(output_kw * self.count / np.maximum(self.size_kw, _ROUNDING) - _ROUNDING).clip(0))
+
+    def at_most(self, output_kw: Floats) -> Floats:
         """The highest output, up to this one, that some of the units can give together."""
-        output_kw = np.clip(output_kw, 0.0, size_kw)
+        output_kw = np.clip(output_kw, 0.0, self.size_kw)
         if not self.min_load:
             return output_kw
-        running, unit_kw = self.running(output_kw, size_kw), size_kw / self.count
-        return np.where(
-            output_kw >= running * unit_kw * (self.min_load - _ROUNDING), output_kw, (running - 1) * unit_kw
-        )
+        running, unit_kw = self.running(output_kw), self.size_kw / self.count
+        reaches_minimum = output_kw >= running * unit_kw * (self.min_load - _ROUNDING)
+        return np.where(reaches_minimum, output_kw, (running - 1) * unit_kw)
 
-    def at_least(self, output_kw: Floats, size_kw: Floats | float) -> Floats:
+    def at_least(self, output_kw: Floats) -> Floats:
         """The lowest output, from this one up to the size, that some of the units can give together."""
-        output_kw = np.clip(output_kw, 0.0, size_kw)
+        output_kw = np.clip(output_kw, 0.0, self.size_kw)
         if not self.min_load:
             return output_kw
-        return np.maximum(output_kw, self.running(output_kw, size_kw) * size_kw / self.count * self.min_load)
+        return np.maximum(output_kw, self.running(output_kw) * self.size_kw / self.count * self.min_load)
+
+
+@dataclass(frozen=True, eq=False)
+class Fleet:
+    """The engines as one. Each takes as much of their common output as it can, and leaves the rest to the next."""
+
+    engines: Sequence[Machine]
+
+    @property
+    def size_kw(self) -> Any:
+        return sum(engine.size_kw for engine in self.engines)
+
+    def only(self, steps: Ints) -> Fleet:
+        return Fleet([engine.only(steps) for engine in self.engines])
+
+    def _filled(self, output_kw: Floats) -> list[Floats]:
+        parts = []
+        for engine in self.engines:
+            parts.append(engine.at_most(output_kw))
+            output_kw = output_kw - parts[-1]
+        return parts
+
+    def shared_out(self, output_kw: Floats) -> list[Floats]:
+        """Each engine's part. What is below every minimum load, as a trial output may be, goes where there is room."""
+        if len(self.engines) == 1:
+            return [output_kw]
+        parts = self._filled(output_kw)
+        rest_kw = output_kw - sum(parts)
+        rest_kw = np.where(rest_kw > _ROUNDING * output_kw, rest_kw, 0.0)
+        for at, engine in enumerate(self.engines):
+            more_kw = np.minimum(rest_kw, engine.size_kw - parts[at])
+            parts[at], rest_kw = parts[at] + more_kw, rest_kw - more_kw
+        return parts
+
+    def at_most(self, output_kw: Floats) -> Floats:
+        return sum(self._filled(output_kw), np.zeros_like(output_kw))
+
+    def at_least(self, output_kw: Floats) -> Floats:
+        """The lowest output, from this one up to the size, that one engine's raising its part can give."""
+        wanted_kw = np.clip(output_kw, 0.0, self.size_kw)
+        lowest_kw, before_kw = np.zeros_like(wanted_kw) + self.size_kw, np.zeros_like(wanted_kw)
+        for engine, part_kw in zip(self.engines, self._filled(wanted_kw), strict=True):
+            raised_kw = self.at_most(before_kw + engine.at_least(wanted_kw - before_kw))
+            lowest_kw = np.where(raised_kw >= wanted_kw * (1 - _ROUNDING), np.minimum(raised_kw, lowest_kw), lowest_kw)
+            before_kw = before_kw + part_kw
+        return lowest_kw
+
+    def heat_and_steam_kw(self, output_kw: Floats) -> tuple[Floats, Any]:
+        """All their heat, and the part of it that is steam."""
+        parts = zip(self.engines, self.shared_out(output_kw), strict=True)
+        heats = [(engine.heat_kw(part_kw), engine.steam_share) for engine, part_kw in parts]
+        return sum((kw for kw, _ in heats), np.zeros_like(output_kw)), sum(kw * share for kw, share in heats if share)
+
+    def output_for_heat(self, heat_kw: Floats, hot_water_only: bool = False) -> Floats:
+        """The highest output whose heat, or whose hot water, is at most this."""
+        output_kw, all_full = np.zeros_like(heat_kw), True
+        for engine in self.engines:
+            counted = 1 - engine.steam_share if hot_water_only else 1.0
+            part_kw = engine.output_for_heat(heat_kw / counted) if counted else np.zeros_like(heat_kw) + engine.size_kw
+            output_kw = output_kw + part_kw * all_full
+            if engine is not self.engines[-1]:
+                heat_kw = (heat_kw - counted * engine.heat_kw(part_kw)).clip(0)
+                all_full = all_full & (part_kw >= engine.size_kw * (1 - _ROUNDING))
+        return output_kw

@@ -14,8 +14,8 @@ from trigen_xl.model.schedule import folded
 from trigen_xl.model.series import Ints, Series
 
 
-def check_series(part: str, holder: object, findings: Findings) -> None:
-    """A whole year of even steps, but for one hour missing and one repeated at clock changes."""
+def check_series(part: str, holder: object, findings: Findings, daily: bool = False) -> None:
+    """A whole year of even steps, but for one hour missing and one repeated at clock changes; or of days."""
     columns: dict[str, Series] = {name: series for name, series in vars(holder).items() if series is not None}
     for name, series in columns.items():
         bad = ~np.isfinite(series.values) | ((series.values < 0) & (part == "year_demand"))
@@ -24,8 +24,8 @@ def check_series(part: str, holder: object, findings: Findings) -> None:
             findings.add(f"{part}[{row + 1}].{name}", message, "Type its number.", float(series.values[row]))
     for series in list(columns.values())[:1]:
         step = series.step_minutes if len(series.values) > 1 else 0
-        if step < 5 or 60 % step:
-            message = "The steps are not 5, 6, 10, 12, 15, 20, 30 or 60 minutes long."
+        if (step < 5 or 60 % step) and not (daily and step == DAY):
+            message = f"The steps are not 5, 6, 10, 12, 15, 20, 30 or 60 minutes long{', nor a day' * daily}."
             findings.add(part, message, "Correct the times.", step)
             return
         jumps = np.diff(series.starts) / np.timedelta64(1, "m") - step

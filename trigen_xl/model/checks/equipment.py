@@ -3,35 +3,36 @@
 from __future__ import annotations
 
 import calendar
+from typing import Any
 
 import numpy as np
 
 from trigen_xl.model.candidates import lhv_factor, ticks_an_engine
 from trigen_xl.model.case import Case, parts
 from trigen_xl.model.catalogue import Entry, Technology
-from trigen_xl.model.curves import efficiency_at, heat_efficiency_at
 from trigen_xl.model.declare import specs_of
 from trigen_xl.model.demand import DemandForm
-from trigen_xl.model.equipment import UNITS, Engine, Machine, Status, Store, StoreMeasure, Unit
-from trigen_xl.model.messages import Findings, say
-
-_STORES = ("heat_store", "cold_store")
+from trigen_xl.model.messages import Findings, say, within_sentence
+from trigen_xl.technologies.converter import Converter
+from trigen_xl.technologies.engine import Engine
+from trigen_xl.technologies.storage import Storage
+from trigen_xl.technologies.technology import Status, Unit
 
 
 def check_equipment(case: Case, findings: Findings, only_existing: bool = False) -> None:
     """`only_existing`: for a study of today's plant alone."""
-    for key in UNITS:
-        unit = getattr(case, key)
-        if unit.status is Status.ABSENT or (only_existing and unit.status is not Status.EXISTING):
-            continue
-        _check_size(key, unit, findings)
-        if isinstance(unit, Store):
-            _check_store(case, key, unit, findings)
-        else:
-            _check_efficiencies(case, key, unit, findings)
-        if unit.status is not Status.EXISTING:
-            _check_price_points(case, key, findings)
-    if not only_existing or case.engine.status is Status.EXISTING:
+    units = [unit for unit in case.units.values() if not (only_existing and unit.is_bought)]
+    for unit in units:
+        _check_size(unit, findings)
+        unit.technology.check(unit, case.climate, findings)
+        if isinstance(unit.technology, Storage):
+            _check_order_in_time(case, unit, findings)
+        if isinstance(unit.technology, Converter):
+            _check_efficiencies(case, unit, findings)
+            _check_temperature_points(case, unit, findings)
+        if unit.is_bought:
+            _check_price_points(case, unit, findings)
+    if not only_existing or any(unit.technology.is_engine for unit in units):
         _check_outages(case, findings)
     if not only_existing:
         _check_catalogue(case, findings)
@@ -47,88 +48,87 @@ def check_unique(findings: Findings, table: str, field: str, keys: list[object],
             findings.add(f"{table}[{at + 1}].{field}", message, "Change or clear one of the two.")
 
 
-def _title(key: str) -> str:
-    return parts()[key].title.lower()
+def _title(unit: Unit[Any]) -> str:
+    return within_sentence(parts()[unit.key].title if unit.key in parts() else unit.name)
 
 
-def _check_size(key: str, unit: Unit, findings: Findings) -> None:
-    title, status = _title(key), unit.status
-    if status is Status.FIXED and not unit.size:
+def _check_size(unit: Unit[Any], findings: Findings) -> None:
+    key, inputs, title, status = unit.key, unit.technology, _title(unit), unit.status
+    if status is Status.FIXED and not inputs.size:
         findings.add(
             f"{key}_size", f"The {title} is of a fixed size, but has none.", "Give its size, or change its status."
         )
-    elif status is Status.EXISTING and unit.size is None:
-        _check_unlimited(key, unit, findings)
-    elif status in (Status.SIZED, Status.PEAK) and unit.size is not None:
+    elif status is Status.EXISTING and inputs.size is None:
+        _check_unlimited(unit, findings)
+    elif status in (Status.SIZED, Status.PEAK) and inputs.size is not None:
         findings.add(
             f"{key}_size",
             f"The {title} is '{status}', so this size would be ignored.",
             f"Clear it, or set the status to '{Status.FIXED}'.",
-            unit.size,
+            inputs.size,
         )
-    if status is Status.PEAK and key in _STORES:
-        findings.add(f"{key}_status", "A store has no peak to be sized to.", f"Choose '{Status.SIZED}'.", status)
-    if status is Status.SIZED and not unit.sizes and unit.max_size is not None and unit.min_size > unit.max_size:
-        message = f"The {title}'s smallest size is above its largest, {unit.max_size:g}."
-        findings.add(f"{key}_min_size", message, "Lower it, or raise the largest size.", unit.min_size)
+    largest = inputs.largest_size
+    if status is Status.SIZED and not inputs.sizes and largest is not None and inputs.min_size > largest:
+        message = f"The {title}'s smallest size is above its largest, {largest:g}."
+        findings.add(f"{key}_min_size", message, "Lower it, or raise the largest size.", inputs.min_size)
 
 
-def _check_unlimited(key: str, unit: Unit, findings: Findings) -> None:
+def _check_unlimited(unit: Unit[Any], findings: Findings) -> None:
     """Some inputs mean nothing without a size."""
-    if isinstance(unit, Engine | Store):
-        findings.add(f"{key}_size", f"An existing {_title(key)} needs a size.", "Give its size.")
-    elif needing := [field for field in ("min_load", "curve", "fixed_om_per_size") if getattr(unit, field)]:
-        label = specs_of(type(unit))[needing[0]].label
-        findings.add(
-            f"{key}_size",
-            f"'{label}' of the existing {_title(key)} needs a size.",
-            f"Give its size, or clear '{label}'.",
-        )
+    name, inputs, title = f"{unit.key}_size", unit.technology, _title(unit)
+    if not inputs.may_be_unlimited:
+        findings.add(name, f"An existing {title} needs a size.", "Give its size.")
+    elif needing := [field for field in ("min_load", "curve", "fixed_om_per_size") if getattr(inputs, field)]:
+        label = specs_of(type(inputs))[needing[0]].label
+        findings.add(name, f"'{label}' of the existing {title} needs a size.", f"Give its size, or clear '{label}'.")
+    elif unit.load_points:
+        findings.add(name, f"The part-load points of the existing {title} need a size.", "Give its size.")
 
 
-def _check_store(case: Case, key: str, store: Store, findings: Findings) -> None:
+def _check_order_in_time(case: Case, store: Unit[Any], findings: Findings) -> None:
     if case.demand.form is DemandForm.MONTHLY_BANDS:
         findings.add(
-            f"{key}_status",
+            f"{store.key}_status",
             "Monthly bands have no order in time, so a store cannot be modelled.",
-            f"Set the {_title(key)} to '{Status.ABSENT}', or give the demand in another form.",
+            f"Set the {_title(store)} to '{Status.ABSENT}', or give the demand in another form.",
             store.status,
         )
-    if store.measure is StoreMeasure.M3 and store.warm_c <= store.cool_c:
-        message = f"The {_title(key)}'s warm temperature is not above its cool one, {store.cool_c:g} °C."
-        findings.add(f"{key}_warm_c", message, "Correct either temperature.", store.warm_c)
 
 
-def _check_efficiencies(case: Case, key: str, unit: Machine, findings: Findings) -> None:
-    before = len(findings.problems)
+def _check_efficiencies(case: Case, unit: Unit[Converter], findings: Findings) -> None:
+    key, machine, before = unit.key, unit.technology, len(findings.problems)
     rows = [at for at, point in enumerate(case.load_points, 1) if point.unit.key == key]
-    _check_curve_forms(case, key, unit, rows, findings)
+    _check_curve_forms(case, unit, rows, findings)
     if len(findings.problems) > before:
         return
-    loads = np.linspace(max(unit.min_load, 0.01), 1.0, 100)
-    efficiency = efficiency_at(case, key, loads)
-    plain = "electric_efficiency" if isinstance(unit, Engine) else "efficiency"
-    name = f"load_points[{rows[0]}].efficiency" if rows else f"{key}_{'curve' if unit.curve else plain}"
+    loads = np.linspace(max(machine.min_load, 0.01), 1.0, 100)
+    efficiency = machine.efficiency_at(unit, loads)
+    name = f"load_points[{rows[0]}].efficiency" if rows else f"{key}_{'curve' if machine.curve else machine.rated_by}"
     if efficiency.min() <= 0:
         findings.add(
             name,
-            f"The {_title(key)}'s part-load curve is not positive at {loads[efficiency <= 0].max():.0%} load.",
+            f"The {_title(unit)}'s part-load curve is not positive at {loads[efficiency <= 0].max():.0%} load.",
             "Correct it (the order is a; b; c of a·x² + b·x + c), or raise the minimum load.",
         )
         return
-    most = {"engine": case.gas.hhv_per_lhv, "boiler": max(case.gas.hhv_per_lhv, 1.11), "electric_boiler": 1.0}
-    if isinstance(unit, Engine):
-        heat = heat_efficiency_at(case, loads)
+    if isinstance(machine, Engine):
+        heat = machine.heat_efficiency_at(unit, loads)
         if heat.min() < 0:
             message = f"The engine's part-load heat efficiency is negative at {loads[heat < 0].max():.0%} load."
-            findings.add("engine_heat_curve", message, "Correct it, or raise the minimum load.")
+            findings.add(f"{key}_heat_curve", message, "Correct it, or raise the minimum load.")
         efficiency = efficiency + heat
-        if not rows and not unit.curve:
-            name = "engine_heat_curve" if unit.heat_curve else "engine_heat_efficiency"
-    limit = most.get(key) or specs_of(type(unit))["cop"].high or 0.0
-    if efficiency.max() > limit + 1e-9:
-        where = say(" at {load:.0%} load", load=loads[efficiency.argmax()]) if np.ptp(efficiency) else ""
-        terms = {"unit": say(_title(key)), "output": efficiency.max(), "where": where, "limit": limit}
+        if not rows and not machine.curve:
+            name = f"{key}_heat_curve" if machine.heat_curve else f"{key}_heat_efficiency"
+    where = say(" at {load:.0%} load", load=loads[efficiency.argmax()]) if np.ptp(efficiency) else ""
+    _check_possible(case, unit, name, float(efficiency.max()), where, findings)
+
+
+def _check_possible(
+    case: Case, unit: Unit[Converter], name: str, output: float, where: str, findings: Findings
+) -> None:
+    limit = unit.technology.most_efficiency(case.gas.hhv_per_lhv)
+    if output > limit + 1e-9:
+        terms = {"unit": say(_title(unit)), "output": output, "where": where, "limit": limit}
         findings.add(
             name,
             say("The {unit} would give {output:.3g} kWh for each kWh it takes{where}; the most is {limit:g}.", **terms),
@@ -136,9 +136,11 @@ def _check_efficiencies(case: Case, key: str, unit: Machine, findings: Findings)
         )
 
 
-def _check_curve_forms(case: Case, key: str, unit: Machine, rows: list[int], findings: Findings) -> None:
-    for field in ("curve", "heat_curve"):
-        if (curve := getattr(unit, field, ())) and len(curve) != 3:
+def _check_curve_forms(case: Case, unit: Unit[Converter], rows: list[int], findings: Findings) -> None:
+    key, machine, title = unit.key, unit.technology, _title(unit)
+    heat_curve = machine.heat_curve if isinstance(machine, Engine) else ()
+    for field, curve in (("curve", machine.curve), ("heat_curve", heat_curve)):
+        if curve and len(curve) != 3:
             found = "; ".join(f"{number:g}" for number in curve)
             findings.add(
                 f"{key}_{field}", "A part-load curve has three coefficients.", "Type a; b; c of a·x² + b·x + c.", found
@@ -148,45 +150,51 @@ def _check_curve_forms(case: Case, key: str, unit: Machine, rows: list[int], fin
     points = [case.load_points[at - 1] for at in rows]
     loads: list[object] = [point.load if at in rows else None for at, point in enumerate(case.load_points, 1)]
     check_unique(findings, "load_points", "load", loads, "unit and load")
-    if unit.curve:
-        findings.add(f"{key}_curve", f"The {_title(key)} has both a curve and part-load points.", "Clear one of them.")
-    if unit.status is Status.EXISTING and unit.size is None and key != "engine":
-        findings.add(
-            f"{key}_size", f"The part-load points of the existing {_title(key)} need a size.", "Give its size."
-        )
+    if machine.curve:
+        findings.add(f"{key}_curve", f"The {title} has both a curve and part-load points.", "Clear one of them.")
     if max(point.load for point in points) < 1:
-        message = f"The {_title(key)}'s part-load points stop short of full load."
+        message = f"The {title}'s part-load points stop short of full load."
         findings.add(f"load_points[{rows[-1]}].load", message, "Add a point at 100%.")
     with_heat = [at for at, point in zip(rows, points, strict=True) if point.heat_efficiency is not None]
-    if with_heat and key != "engine":
+    if with_heat and not machine.is_engine:
         findings.add(
             f"load_points[{with_heat[0]}].heat_efficiency", "Only the engine has a heat efficiency.", "Clear it."
         )
     elif with_heat and with_heat != rows:
         name = f"load_points[{min(set(rows) - set(with_heat))}].heat_efficiency"
         findings.add(name, "Some of the engine's points have a heat efficiency, but not this one.", "Give all or none.")
-    elif with_heat and case.engine.heat_curve:
-        findings.add("engine_heat_curve", "The engine has both a heat curve and heat points.", "Clear one of them.")
+    elif with_heat and heat_curve:
+        findings.add(f"{key}_heat_curve", "The engine has both a heat curve and heat points.", "Clear one of them.")
 
 
-def _check_price_points(case: Case, key: str, findings: Findings) -> None:
-    sizes: list[object] = [point.size if point.unit.key == key else None for point in case.price_points]
+def _check_temperature_points(case: Case, unit: Unit[Converter], findings: Findings) -> None:
+    if not unit.temperature_points:
+        return
+    rows = {at: row for at, row in enumerate(case.temperature_points, 1) if row.unit.key == unit.key}
+    keys: list[object] = [rows[at].temperature_c if at in rows else None for at in range(1, max(rows) + 1)]
+    check_unique(findings, "temperature_points", "temperature_c", keys, "unit and temperature")
+    machine = unit.technology
+    heat = float(machine.heat_efficiency_at(unit, np.ones(1))[0]) if isinstance(machine, Engine) else 0.0
+    for at, row in rows.items():
+        name = f"temperature_points[{at}].efficiency"
+        if row.efficiency is not None:
+            _check_possible(case, unit, name, row.efficiency + heat, "", findings)
+        elif row.capacity is None:
+            findings.add(name, "This row gives neither an efficiency nor an output.", "Give one, or clear the row.")
+
+
+def _check_price_points(case: Case, unit: Unit[Any], findings: Findings) -> None:
+    sizes: list[object] = [point.size if point.unit.key == unit.key else None for point in case.price_points]
     check_unique(findings, "price_points", "size", sizes, "unit and size")
     points = sorted((point.size, point.cost, at) for at, point in enumerate(case.price_points, 1) if sizes[at - 1])
     if len(points) == 1:
-        message = f"The {_title(key)} has only one price point."
+        message = f"The {_title(unit)} has only one price point."
         findings.add(f"price_points[{points[0][2]}].size", message, "Add a second, or use its installed cost instead.")
-    unit = getattr(case, key)
-    if (
-        len(points) > 1
-        and points[-1][1] < points[-2][1]
-        and unit.status is Status.SIZED
-        and not unit.sizes
-        and unit.max_size is None
-    ):
+    is_open = unit.status is Status.SIZED and not unit.technology.sizes and unit.technology.largest_size is None
+    if is_open and len(points) > 1 and points[-1][1] < points[-2][1]:
         findings.add(
             f"price_points[{points[-1][2]}].cost",
-            f"The largest {_title(key)} costs less than the one before, so a still larger one would be free.",
+            f"The largest {_title(unit)} costs less than the one before, so a still larger one would be free.",
             "Give the cost of the whole unit, not per kW; or set a largest size.",
             points[-1][1],
         )
@@ -194,8 +202,13 @@ def _check_price_points(case: Case, key: str, findings: Findings) -> None:
 
 def _check_table_units(case: Case, findings: Findings) -> None:
     for at, point in enumerate(case.load_points, 1):
-        if point.unit.key in _STORES:
-            findings.add(f"load_points[{at}].unit", "A store has no part load.", "Choose another unit.", point.unit)
+        if not isinstance(section := case.sections[point.unit.key], Converter):
+            message = f"{'A store' if isinstance(section, Storage) else point.unit} has no part load."
+            findings.add(f"load_points[{at}].unit", message, "Choose another unit.", point.unit)
+    for at, row in enumerate(case.temperature_points, 1):
+        if not isinstance(case.sections[row.unit.key], Converter):
+            message = "Only engines, boilers, heat pumps and chillers follow this table."
+            findings.add(f"temperature_points[{at}].unit", message, "Choose another unit.", row.unit)
 
 
 def _check_outages(case: Case, findings: Findings) -> None:
@@ -205,14 +218,13 @@ def _check_outages(case: Case, findings: Findings) -> None:
 
 
 def _check_absorption(case: Case, findings: Findings) -> None:
-    has_engine = case.engine.status is not Status.ABSENT or ticks_an_engine(case)
-    if has_engine:
+    if case.engines or ticks_an_engine(case):
         return
     if case.absorption.status is not Status.ABSENT and case.absorption.engine_only:
         message = "The absorption chiller is fed by the engine alone, but there is no engine."
         findings.add("absorption_engine_only", message, "Set this to No, or add an engine.")
     for at, entry in enumerate(case.catalogue, 1):
-        if entry.use and entry.technology is Technology.DOUBLE_EFFECT:
+        if entry.use and entry.technology is Technology.DOUBLE_EFFECT and not case.demand.steam_share:
             findings.add(
                 f"catalogue[{at}].use", "A double-effect chiller needs an engine.", "Untick it, or add an engine."
             )
@@ -227,11 +239,11 @@ def _check_catalogue(case: Case, findings: Findings) -> None:
 
 
 def _check_entry(case: Case, entry: Entry, prefix: str, findings: Findings) -> None:
-    key = "absorption" if entry.is_chiller else "engine"
-    if getattr(case, key).status is Status.EXISTING:
+    unit = case.unit("absorption" if entry.is_chiller else "engine")
+    if unit.status is Status.EXISTING:
         findings.add(
             prefix + "use",
-            f"This entry would take the place of the existing {_title(key)}, which belongs to the reference.",
+            f"This entry would take the place of the existing {_title(unit)}, which belongs to the reference.",
             "Untick it, or change that unit's status.",
         )
     if entry.min_kw > entry.max_kw:

@@ -8,11 +8,11 @@ from trigen_xl.model.candidates import ticks_an_engine
 from trigen_xl.model.case import Case, parts
 from trigen_xl.model.checks.equipment import check_unique
 from trigen_xl.model.declare import NUMERIC
-from trigen_xl.model.equipment import Status
 from trigen_xl.model.messages import Findings, InputError
 from trigen_xl.model.names import Address, address_of, value_of
 from trigen_xl.model.ranges import limits_of, range_words, shown
 from trigen_xl.model.uncertainty import EstimationError, Varied
+from trigen_xl.technologies.technology import Status, Technology
 
 
 def check_finance(case: Case, findings: Findings) -> None:
@@ -25,7 +25,7 @@ def check_finance(case: Case, findings: Findings) -> None:
     for at, overhaul in enumerate(case.overhauls, 1):
         if not (overhaul.share or overhaul.cost_per_size or overhaul.cost):
             findings.add(f"overhauls[{at}].share", "This overhaul costs nothing.", "Give a cost, or clear the row.")
-        if getattr(case, overhaul.unit.key).status is Status.EXISTING:
+        if case.sections[overhaul.unit.key].status is Status.EXISTING:
             findings.add(
                 f"overhauls[{at}].unit",
                 "Overhauls count for new units only; the reference would pay for this existing one too.",
@@ -50,11 +50,12 @@ def check_cba(case: Case, findings: Findings) -> None:
 
 
 def check_strategies(case: Case, findings: Findings) -> None:
-    engine = case.engine
-    none_on_offer = engine.status is Status.SIZED and (max(engine.sizes) if engine.sizes else engine.max_size) == 0
-    if (engine.status is Status.ABSENT or none_on_offer) and not ticks_an_engine(case):
+    def is_on_offer(engine: Technology) -> bool:
+        return engine.status is not Status.SIZED or (max(engine.sizes) if engine.sizes else engine.max_size) != 0
+
+    if not (any(is_on_offer(case.sections[key]) for key in case.engines) or ticks_an_engine(case)):
         message = "The strategies are ways to run an engine, but there is none."
-        findings.add("engine_status", message, "Add an engine, or switch this study off.", engine.status)
+        findings.add("engine_status", message, "Add an engine, or switch this study off.", case.engine.status)
 
 
 def check_sensitivity(case: Case, findings: Findings) -> None:

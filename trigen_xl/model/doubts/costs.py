@@ -6,15 +6,15 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from trigen_xl.model.case import Case
-from trigen_xl.model.curves import price_points, size_factor
 from trigen_xl.model.doubts import price_level as prices
 from trigen_xl.model.doubts.doubt import Doubt, Limits, judge, rows
 from trigen_xl.model.doubts.electricity import DIVIDED_TWICE, IN_CENTS
 from trigen_xl.model.doubts.in_use import InUse
 from trigen_xl.model.doubts.price_level import PriceLevel, exchange_rate
-from trigen_xl.model.equipment import UNITS, Currency, Status
 from trigen_xl.model.messages import say
 from trigen_xl.model.reference import old_units
+from trigen_xl.technologies.converter import Converter
+from trigen_xl.technologies.technology import Currency, Status
 
 _IN_THOUSANDS = say("Is it in thousands or in another currency, or are the energy prices in cents?")
 _TOTAL = say("Is it the total cost, or per MW? It must be per kW.")
@@ -28,7 +28,6 @@ _TANK_COST = Limits(  # 1.3 to 260 a kWh: from a pit of water to an ice store
     say("Is it the total cost, or per m³ where the store is in kWh?"),
 )
 _INSTALLED = {
-    "engine": ENGINE_COST,
     "boiler": _BOILER_COST,
     "electric_boiler": _BOILER_COST,
     "heat_pump": _CHILLER_COST,
@@ -36,6 +35,9 @@ _INSTALLED = {
     "chiller": _CHILLER_COST,
     "heat_store": _TANK_COST,
     "cold_store": _TANK_COST,
+    "boiler2": replace(_BOILER_COST, high=40_000.0),  # a wood boiler with its fuel store costs up to 2,000
+    "pv": Limits(1_000.0, say("Is it per W, in thousands, or in another currency?"), 80_000.0, _TOTAL),  # 130 to 10,000
+    "battery": Limits(200.0, _IN_THOUSANDS, 40_000.0, say("Is it the total cost, or per MWh? It must be per kWh.")),
 }
 _ANY_COST = replace(ENGINE_COST, low=_BOILER_COST.low)  # of a unit without limits of its own
 VARIABLE_OM = Limits(high=0.8, if_high=say("Is it in cents, per MWh or per running hour? It must be per kWh."))
@@ -67,7 +69,7 @@ def cost_slips(case: Case, used: InUse, level: PriceLevel, site_kw: float) -> It
     yield from rate_slips
     skipped = Currency.FOREIGN if rate_slips else None  # one warning stands for every foreign cost
     for key in used.units:
-        if (currency := getattr(case, key).currency) is not skipped and key not in used.from_catalogue:
+        if (currency := case.sections[key].currency) is not skipped and key not in used.from_catalogue:
             for name, limits in _unit_limits(case, key, site_kw):
                 yield from judge(case, name, level.in_money(limits, 1 / exchange_rate(case, currency)))
     for row, entry in used.entries:
@@ -84,8 +86,8 @@ def cost_slips(case: Case, used: InUse, level: PriceLevel, site_kw: float) -> It
             yield from judge(case, name, level.in_money(limits))
 
 
-def _installed(key: str) -> Limits:
-    return _INSTALLED.get(key, _ANY_COST)
+def _installed(case: Case, key: str) -> Limits:
+    return ENGINE_COST if case.sections[key].is_engine else _INSTALLED.get(key, _ANY_COST)
 
 
 def _lump_sum(site_kw: float) -> Limits:
@@ -96,16 +98,19 @@ def _lump_sum(site_kw: float) -> Limits:
 
 def _unit_limits(case: Case, key: str, site_kw: float) -> Iterator[tuple[str, Limits]]:
     """Of the costs that are in the unit's own currency."""
-    unit, per_typed_size = getattr(case, key), size_factor(case, key)
-    if hasattr(unit, "om_per_kwh"):
-        yield f"{key}_om_per_kwh", _ENGINE_OM if key == "engine" else VARIABLE_OM
-    yield f"{key}_fixed_om_per_size", _FIXED_OM.times(1.0 if UNITS[key] == "kW" else 0.0, per_typed_size)
-    if site_kw and hasattr(unit, "start_cost"):
+    unit = case.sections[key]
+    per_typed_size = unit.size_per_typed_size
+    if isinstance(unit, Converter):
+        yield f"{key}_om_per_kwh", _ENGINE_OM if unit.is_engine else VARIABLE_OM
+    yield f"{key}_fixed_om_per_size", _FIXED_OM.times(1.0 if unit.size_unit == "kW" else 0.0, per_typed_size)
+    if site_kw and unit.is_engine:
         yield f"{key}_start_cost", Limits(high=_START_HOURS * site_kw, if_high=say("Is it in cents, or a year's?"))
     if unit.status is Status.EXISTING:
         return
-    installed = _installed(key).times(per_typed_size)
-    if price_points(case, key):
+    installed = _installed(case, key).times(per_typed_size)
+    if second := unit.second_size():
+        yield f"{key}_{second[0]}_cost_per_size", _ANY_COST
+    if case.unit(key).price_points:
         for row, point in rows(case, "price_points"):
             if point.unit.key == key:
                 yield f"{row}.cost", whole_unit(installed).times(point.size)
@@ -130,7 +135,8 @@ def _local_limits(case: Case, used: InUse, site_kw: float) -> Iterator[tuple[str
     for row, overhaul in rows(case, "overhauls"):
         if overhaul.unit.key in used.units:
             yield f"{row}.cost", _lump_sum(site_kw)
-            yield f"{row}.cost_per_size", _installed(overhaul.unit.key).times(0.0, size_factor(case, overhaul.unit.key))
+            key = overhaul.unit.key
+            yield f"{row}.cost_per_size", _installed(case, key).times(0.0, case.sections[key].size_per_typed_size)
 
 
 def _exchange_rate_slips(case: Case) -> Iterator[Doubt]:

@@ -12,10 +12,10 @@ from trigen_xl.model.demand import ShapeHour
 from trigen_xl.model.doubts.doubt import Doubt, Limits, judge, rounded, rows, shown
 from trigen_xl.model.doubts.loads import HOURS_A_MONTH, Load, high
 from trigen_xl.model.doubts.price_level import PriceLevel, gas_per_kwh
-from trigen_xl.model.equipment import Status
 from trigen_xl.model.messages import Note, say
 from trigen_xl.model.schedule import folded
 from trigen_xl.model.series import Flags, Floats
+from trigen_xl.technologies.technology import Status
 
 # The figures for buildings are the extremes of 17 DOE reference buildings in Chicago, Miami and San Francisco.
 # Peak to the 99th percentile: 1.2 for electricity, and 6.7 for heat on Miami's one cold morning.

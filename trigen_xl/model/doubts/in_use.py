@@ -8,13 +8,13 @@ from trigen_xl.model.candidates import candidates
 from trigen_xl.model.case import Case
 from trigen_xl.model.catalogue import Entry
 from trigen_xl.model.doubts.doubt import rows
-from trigen_xl.model.equipment import UNITS, Status
+from trigen_xl.technologies.technology import Status
 
 
 @dataclass(frozen=True)
 class InUse:
     invests: bool  # False for the bills alone, which read only today's plant
-    units: tuple[str, ...]  # keys of `UNITS`
+    units: tuple[str, ...]  # keys of `Case.sections`
     entries: tuple[tuple[str, Entry], ...]  # ticked, each after the name of its row
 
     @property
@@ -29,8 +29,10 @@ def unit_of(entry: Entry) -> str:
 
 def in_use(case: Case, invests: bool) -> InUse:
     if not invests:
-        return InUse(False, tuple(key for key in UNITS if getattr(case, key).status is Status.EXISTING), ())
+        return InUse(
+            False, tuple(key for key, section in case.sections.items() if section.status is Status.EXISTING), ()
+        )
     plants = [plant for _, plant in candidates(case)]
-    units = tuple(key for key in UNITS if any(getattr(plant, key).status is not Status.ABSENT for plant in plants))
+    units = tuple(key for key in case.sections if any(key in plant.units for plant in plants))
     entries = tuple((row, entry) for row, entry in rows(case, "catalogue") if entry.use and unit_of(entry) in units)
     return InUse(True, units, entries)

@@ -4,18 +4,17 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
-import numpy as np
-
 from trigen_xl.model.candidates import lhv_factor
 from trigen_xl.model.case import Case
-from trigen_xl.model.curves import efficiency_at, heat_efficiency_at
 from trigen_xl.model.declare import Kind
 from trigen_xl.model.doubts.doubt import Doubt, Limits, judge, label, rows, shown
 from trigen_xl.model.doubts.in_use import InUse
 from trigen_xl.model.doubts.rates import SHARE
-from trigen_xl.model.equipment import Compressor, Store, StoreMeasure
 from trigen_xl.model.messages import say
 from trigen_xl.model.names import value_of
+from trigen_xl.technologies.compressor import ElectricChiller, HeatPump
+from trigen_xl.technologies.converter import FULL_LOAD
+from trigen_xl.technologies.thermal_store import StoreMeasure, ThermalStore
 
 ABOVE_FUEL = say("Only a condensing unit gives that. Is the heat counted twice, or the fuel taken too low?")
 _COP = Limits(1.5, say("Is it in kW per ton?"), 9.0, say("Is it an EER in Btu/Wh? Then divide it by 3.412."))
@@ -28,37 +27,39 @@ _FIELDS = {
     "loss_per_hour": Limits(high=0.03, if_high=say("Is it per day, or does it lack its % sign?")),
 }
 _WARMEST_C = {"heat_store": 140.0, "cold_store": 30.0}  # a pressurised tank, and the return of a cooling circuit
-_FULL_LOAD = np.ones(1)
 
 
 def performance_slips(case: Case, used: InUse) -> Iterator[Doubt]:
     for key in used.units:
-        unit = getattr(case, key)
+        unit = case.sections[key]
         for field, limits in _FIELDS.items():
             if hasattr(unit, field):
                 yield from judge(case, f"{key}_{field}", limits)
-        if isinstance(unit, Compressor):
+        if isinstance(unit, HeatPump | ElectricChiller):
             yield from judge(case, f"{key}_cop", _COP)
-        if isinstance(unit, Store) and unit.measure is StoreMeasure.M3 and key in _WARMEST_C:
+        if isinstance(unit, ThermalStore) and unit.measure is StoreMeasure.M3 and key in _WARMEST_C:
             yield from judge(case, f"{key}_warm_c", Limits(high=_WARMEST_C[key], if_high=say("Is it in °F?")))
     for name in ("reference_heat_pump_cop", "reference_chiller_cop"):
         yield from judge(case, name, _COP)
     yield from judge(case, "coil_efficiency", _KEPT)
-    if "engine" in used.units and "engine" not in used.from_catalogue:
-        total = efficiency_at(case, "engine", _FULL_LOAD) + heat_efficiency_at(case, _FULL_LOAD)
-        yield from _above_fuel(case, _heat_efficiency_cell(case), float(total[0]))
+    for engine in (case.unit(key) for key in used.units if case.sections[key].is_engine):
+        if engine.key not in used.from_catalogue:
+            total = (
+                engine.technology.rated_efficiency(engine) + engine.technology.heat_efficiency_at(engine, FULL_LOAD)[0]
+            )
+            yield from _above_fuel(case, _heat_efficiency_cell(case, engine.key), float(total))
     for row, entry in used.entries:
         total_on_basis = (entry.electric_efficiency or 0.0) + (entry.heat_efficiency or 0.0)
         if entry.heat_efficiency and not entry.is_chiller:
             yield from _above_fuel(case, f"{row}.heat_efficiency", total_on_basis * lhv_factor(case, entry))
 
 
-def _heat_efficiency_cell(case: Case) -> str:
+def _heat_efficiency_cell(case: Case, key: str) -> str:
     """Where the engine's heat efficiency at full load is typed."""
     for row, point in rows(case, "load_points"):
-        if point.unit.key == "engine" and point.load == 1 and point.heat_efficiency is not None:
+        if point.unit.key == key and point.load == 1 and point.heat_efficiency is not None:
             return f"{row}.heat_efficiency"
-    return "engine_heat_curve" if case.engine.heat_curve else "engine_heat_efficiency"
+    return f"{key}_heat_curve" if value_of(case, f"{key}_heat_curve") else f"{key}_heat_efficiency"
 
 
 def _above_fuel(case: Case, name: str, total: float) -> Iterator[Doubt]:

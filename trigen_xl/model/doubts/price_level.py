@@ -13,11 +13,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from trigen_xl.model.case import Case
-from trigen_xl.model.curves import price_points
 from trigen_xl.model.doubts.doubt import Limits
-from trigen_xl.model.equipment import Currency
+from trigen_xl.model.fuels import KWH_IN_GAS_UNIT
 from trigen_xl.model.schedule import coverage, folded, rows_of, tariff_named
 from trigen_xl.model.tariff import GasUnit, Tariff
+from trigen_xl.technologies.technology import Currency
 
 # The usual ratios are those of electricity at 0.13 a kWh, gas at 0.04, an engine at 2,000 a kW and O&M at 0.017.
 USUAL_GAS = 0.3
@@ -31,7 +31,6 @@ LEAST_ELECTRICITY, MOST_ELECTRICITY = 1 / 30, 10.0
 LEAST_KWH_PER_M3, MOST_KWH_PER_M3 = 3.0, 15.0
 _CENTS = 25.0  # prices in cents are 100 times too high, and the second opinion may be off by four
 _DAYS_A_WEEK = np.array([5, 1, 1, 0])  # weekdays, Saturdays, Sundays, holidays
-_KWH_PER = {GasUnit.KWH: 1.0, GasUnit.THERM: 29.3, GasUnit.MMBTU: 293.0, GasUnit.GJ: 278.0}
 
 
 @dataclass(frozen=True)
@@ -87,7 +86,7 @@ def main_price(case: Case) -> float:
 def kwh_per_gas_unit(case: Case) -> dict[GasUnit, float]:
     """Near enough for a ratio. A doubtful heating value has its own warning, and does not count here."""
     believable = LEAST_KWH_PER_M3 <= case.gas.kwh_per_m3 <= MOST_KWH_PER_M3
-    return {**_KWH_PER, GasUnit.M3: case.gas.kwh_per_m3 if believable else Case().gas.kwh_per_m3}
+    return {**KWH_IN_GAS_UNIT, GasUnit.M3: case.gas.kwh_per_m3 if believable else Case().gas.kwh_per_m3}
 
 
 def monthly_gas_prices(case: Case) -> dict[int, float]:
@@ -112,7 +111,7 @@ def engine_prices(case: Case) -> tuple[float, float, Currency]:
         if not entry.is_chiller:
             return entry.cost_per_kw_at_max, entry.om_per_kwh, entry.currency
     engine = case.engine
-    per_kw = [cost / size for size, cost in price_points(case, "engine") if size > 0]
+    per_kw = [cost / size for size, cost in case.unit("engine").price_points if size > 0]
     straight = engine.cost_per_size if engine.cost_exponent == 1 else 0.0
     return statistics.median(per_kw) if per_kw else straight, engine.om_per_kwh, engine.currency
 

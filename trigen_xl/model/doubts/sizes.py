@@ -8,12 +8,12 @@ from dataclasses import replace
 
 from trigen_xl.model.case import Case
 from trigen_xl.model.catalogue import DEFAULT_CATALOGUE
-from trigen_xl.model.curves import size_factor
 from trigen_xl.model.doubts.doubt import Doubt, Limits, judge, rows
 from trigen_xl.model.doubts.in_use import InUse, unit_of
 from trigen_xl.model.doubts.loads import Load
-from trigen_xl.model.equipment import UNITS, Status
 from trigen_xl.model.messages import say
+from trigen_xl.technologies.storage import Storage
+from trigen_xl.technologies.technology import Status
 
 # The lower limits are in multiples of the carrier's mean demand, the upper ones of the site's highest demand.
 # A boiler of five times the mean, typed in MW, makes 1/200.
@@ -21,20 +21,20 @@ _POWER = Limits(1 / 150, say("Is it in MW? It must be in kW."), 30.0, say("Is it
 _CONTENT = Limits(  # from three minutes to three weeks
     1 / 20, say("Is it in MWh, or in m³ where the store is in kWh?"), 500.0, say("Is it in Wh, or in litres?")
 )
-_SERVES = {  # any other unit serves electricity
-    "heat": ("boiler", "electric_boiler", "heat_pump", "heat_store"),
-    "cooling": ("absorption", "chiller", "cold_store"),
-}
 
 
 def size_slips(case: Case, used: InUse, loads: Mapping[str, Load], site_kw: float) -> Iterator[Doubt]:
     def against_demand(limits: Limits, key: str) -> Limits:
-        carrier = next((carrier for carrier, keys in _SERVES.items() if key in keys), "electricity")
+        carrier = case.sections[key].product.carrier if key else "electricity"
         return limits.times(loads[carrier].mean_kw if carrier in loads else 0.0, site_kw)
 
     for key in used.units:
-        unit = getattr(case, key)
-        limits = against_demand(_CONTENT if UNITS[key] == "kWh" else _POWER, key).times(1 / size_factor(case, key))
+        unit = case.sections[key]
+        limits = against_demand(_CONTENT if isinstance(unit, Storage) else _POWER, key).times(
+            1 / unit.size_per_typed_size
+        )
+        if second := unit.second_size():
+            yield from judge(case, f"{key}_{second[0]}_size", against_demand(_POWER, key))
         if hasattr(unit, "max_rate_kw"):
             yield from judge(case, f"{key}_max_rate_kw", _as_ceiling(against_demand(_POWER, key)))
         if key in used.from_catalogue:

@@ -15,12 +15,12 @@ from trigen_xl.model.doubts.filled import because_of, ignored, ignored_part
 from trigen_xl.model.doubts.in_use import InUse
 from trigen_xl.model.doubts.loads import loads_of
 from trigen_xl.model.doubts.price_level import monthly_gas_prices
-from trigen_xl.model.equipment import Currency
 from trigen_xl.model.finance import Terms
 from trigen_xl.model.messages import say
 from trigen_xl.model.reference import old_units
 from trigen_xl.model.schedule import folded, metered_tariff, rows_of, tariff_named
 from trigen_xl.model.tariff import GasUnit
+from trigen_xl.technologies.technology import Currency
 
 _FORM_TABLES = {
     DemandForm.MONTHLY_BANDS: ("monthly_bands",),

@@ -9,13 +9,16 @@ import numpy as np
 
 from trigen_xl.model.case import Case
 from trigen_xl.model.catalogue import DEFAULT_CATALOGUE, Entry
-from trigen_xl.model.curves import efficiency_at, heat_efficiency_at, price_points
 from trigen_xl.model.doubts.doubt import Doubt, rows
 from trigen_xl.model.doubts.filled import because_of, ignored, ignored_part
 from trigen_xl.model.doubts.in_use import InUse, unit_of
-from trigen_xl.model.equipment import UNITS, Absorption, Machine, Status, Store, StoreMeasure
 from trigen_xl.model.messages import Note, say
 from trigen_xl.model.reference import old_units
+from trigen_xl.technologies.absorption import Absorption
+from trigen_xl.technologies.converter import FULL_LOAD, Converter
+from trigen_xl.technologies.engine import Engine
+from trigen_xl.technologies.technology import Status
+from trigen_xl.technologies.thermal_store import StoreMeasure, ThermalStore
 
 _COSTS = ("cost_per_size", "fixed_cost", "cost_exponent")
 _RANGE = ("min_size", "max_size", "sizes")
@@ -23,13 +26,12 @@ _RATINGS = ("electric_efficiency", "efficiency", "cop")
 _OF_AN_ENTRY = (*_COSTS, *_RANGE, *_RATINGS, "size", "om_per_kwh", "fixed_om_per_size", "min_load", "curve")
 _OF_AN_ENGINE_ENTRY = ("heat_efficiency", "heat_curve")
 _SAME_RATING = 0.01  # a rounded copy of the curve's value at full load is no second opinion
-_FULL_LOAD = np.ones(1)
 
 
 def unused_equipment(case: Case, used: InUse) -> Iterator[Doubt]:
-    for key in UNITS:
+    for key in case.sections:
         yield from _of_unit(case, key, used)
-    if "engine" not in used.units and case.outages:
+    if case.outages and not any(case.sections[key].is_engine for key in used.units):
         yield ignored_part("outages", because_of(case, "engine_status"))
     for key in ("boiler", "electric_boiler", "heat_pump", "chiller"):
         if key not in old_units(case):
@@ -48,14 +50,14 @@ def _offer(entry: Entry) -> tuple[float, ...]:
 
 
 def _of_unit(case: Case, key: str, used: InUse) -> Iterator[Doubt]:
-    unit, status = getattr(case, key), because_of(case, f"{key}_status")
+    unit, status = case.sections[key], because_of(case, f"{key}_status")
 
     def own(names: Iterable[str], why: Note) -> Iterator[Doubt]:
         return ignored(case, [f"{key}_{name}" for name in names if hasattr(unit, name)], why)
 
     if key not in used.units:
         yield from own((field.name for field in fields(unit) if field.name not in ("status", "currency")), status)
-        yield from _rows_of_unit(case, key, ("price_points", "load_points", "overhauls"), status)
+        yield from _rows_of_unit(case, key, ("price_points", "load_points", "temperature_points", "overhauls"), status)
         return
     if key in used.from_catalogue:
         why = say("the ticked catalogue entries take its place")
@@ -69,11 +71,11 @@ def _of_unit(case: Case, key: str, used: InUse) -> Iterator[Doubt]:
         yield from own(_RANGE, status)
     elif unit.sizes:
         yield from own(("min_size", "max_size"), say("the sizes to choose from take its place"))
-    if unit.status is not Status.EXISTING and price_points(case, key):
+    if unit.status is not Status.EXISTING and case.unit(key).price_points:
         yield from own(_COSTS, say("the price points take its place"))
-    if isinstance(unit, Machine):
+    if isinstance(unit, Converter):
         yield from own(_overruled_ratings(case, key), say("the part-load curve or points take its place"))
-    if isinstance(unit, Store) and unit.measure is StoreMeasure.KWH:
+    if isinstance(unit, ThermalStore) and unit.measure is StoreMeasure.KWH:
         yield from own(("warm_c", "cool_c"), because_of(case, f"{key}_measure"))
     if isinstance(unit, Absorption) and not unit.engine_only:
         yield from own(("engine_heat_share",), because_of(case, f"{key}_engine_only"))
@@ -81,12 +83,13 @@ def _of_unit(case: Case, key: str, used: InUse) -> Iterator[Doubt]:
 
 def _overruled_ratings(case: Case, key: str) -> Iterator[str]:
     """The full-load figures that differ from what the run uses at full load."""
-    unit = getattr(case, key)
-    in_effect = {field: efficiency_at(case, key, _FULL_LOAD) for field in _RATINGS if hasattr(unit, field)}
-    if key == "engine":
-        in_effect["heat_efficiency"] = heat_efficiency_at(case, _FULL_LOAD)
+    unit = case.unit(key)
+    machine = unit.technology
+    in_effect = {machine.rated_by: machine.rated_efficiency(unit)}
+    if isinstance(machine, Engine):
+        in_effect["heat_efficiency"] = machine.heat_efficiency_at(unit, FULL_LOAD)[0]
     for field, value in in_effect.items():
-        if not np.isclose(getattr(unit, field), value[0], rtol=_SAME_RATING):
+        if not np.isclose(getattr(machine, field), value, rtol=_SAME_RATING):
             yield field
 
 

@@ -7,10 +7,8 @@ from dataclasses import dataclass
 
 from trigen_xl.model.case import Case, parts
 from trigen_xl.model.checks.demand import billed_carriers
-from trigen_xl.model.curves import price_points
 from trigen_xl.model.declare import specs_of
 from trigen_xl.model.demand import DemandForm
-from trigen_xl.model.equipment import UNITS, Status, Unit
 from trigen_xl.model.messages import Note, say
 from trigen_xl.model.names import single_inputs
 from trigen_xl.model.validate import parts_used
@@ -19,6 +17,7 @@ from trigen_xl.report.annex.tables import Block, Column, block
 from trigen_xl.report.annex.voice import Voice
 from trigen_xl.report.content import Item, Table
 from trigen_xl.report.words import VALUE, listed, prose
+from trigen_xl.technologies.technology import Status, Technology
 
 _NO_ASSUMPTIONS = ("project", "annex", "run")
 # The tables that no chapter prints. The longer tables of demand are summed up in its chapter.
@@ -37,9 +36,12 @@ _CBA_ALONE = (
     "eu_heat_efficiency",
     "gas_co2_kg_per_kwh",
     "grid_co2_kg_per_kwh",
+    "carbon_region",
 )
 _OF_MONTHLY_BILLS = ("building_type", "split_electricity_bills", "base_months", "cooling_months")
-_BUYING = tuple(name for name in specs_of(Unit) if name not in ("status", "size", "fixed_om_per_size", "currency"))
+_BUYING = tuple(
+    name for name in specs_of(Technology) if name not in ("status", "size", "fixed_om_per_size", "currency")
+)
 
 
 @dataclass(frozen=True)
@@ -121,7 +123,7 @@ def _assumptions(case: Case, used: Sequence[str], only: Sequence[str] | None) ->
         is_default = value == getattr(getattr(blank, part), field)
         text = shown(spec, value)
         unit = unit_text(case, part, spec)
-        if field == "cost_per_size" and price_points(case, part):  # the row stays, for the points' source
+        if field == "cost_per_size" and case.unit(part).price_points:  # the row stays, for the points' source
             text, unit, is_default = say("By price points"), say(""), False
         source = cited.get(name, say(spec.source) if is_default else "")
         is_minor = is_default and not source and (spec.rare or parts()[part].rare or text is None)
@@ -136,8 +138,10 @@ def _matters(case: Case, part: str, field: str) -> bool:
         return case.demand.form is DemandForm.MONTHLY_BILLS or (full_year and unmetered)
     if part == "demand" and field == "year":
         return not full_year
-    if part not in UNITS:
+    if parts()[part].since > 2 and part not in case.sections:  # what a study does not use is no assumption of it
+        return getattr(case, part) != getattr(Case(), part)
+    if part not in case.sections:
         return True
-    status = getattr(case, part).status
-    replaced = field in ("fixed_cost", "cost_exponent") and bool(price_points(case, part))
+    status = case.sections[part].status
+    replaced = field in ("fixed_cost", "cost_exponent") and bool(case.unit(part).price_points)
     return status is not Status.ABSENT and not replaced and not (status is Status.EXISTING and field in _BUYING)

@@ -30,6 +30,7 @@ _LEFT_OUT = {
     "CBA": ("settings", "societal_npv", "investor_npv", "societal_irr", "investor_irr"),
     "NPV grid": (
         "boiler_kw",
+        "unit_size",
         "investment",
         "grid_dependence",
         "discounted_payback_years",
@@ -37,7 +38,7 @@ _LEFT_OUT = {
         "primary_energy_ratio",
     ),
     "Sensitivity": ("points",),
-    "Scenarios": ("changes", "flows", "safest"),
+    "Scenarios": ("changes", "flows", "more_flows", "safest"),
 }
 _OF_A_NEW_PLANT = ("cost_chart", "monthly_flows", "histogram")  # say nothing where today's plant stays as it is
 
@@ -64,6 +65,9 @@ def chapters_of(results: Results) -> Iterator[Chapter]:
         yield Chapter(say("Equipment"), site.equipment_items(case, best.case if best else case))
     if keeps_today := best is not None and best.plant is best.reference:
         del sections["Cash flow"]
+    if by_unit := sections.pop("By unit", None):  # its charts take the place of those that add units together
+        duration = [item for item in sections["Dispatch"].items if item.key == "duration"]
+        sections["Dispatch"] = replace(sections["Dispatch"], items=(*by_unit.items, *duration))
     for sheet, section in sections.items():
         left_out = (*_LEFT_OUT.get(sheet, ()), *(_OF_A_NEW_PLANT if keeps_today else ()))
         items = [item for item in section.items if item.key not in left_out]
@@ -77,7 +81,8 @@ def _arranged(sheet: str, items: list[Item], best: Appraisal | None) -> list[Pie
     remarks, others = [*_lines(items, "notes")], [item for item in items if item.key != "notes"]
     if best and sheet == "Optimum":
         opening = say("The plant that the study arrives at is set beside the reference, in the first year of its life.")
-        return [prose(opening), items[0], energy_flows(best), *items[1:]]
+        sizes = [item for item in items if item.key in ("sizes", "more_sizes")]
+        return [prose(opening), *sizes, energy_flows(best), *items[len(sizes) :]]
     if sheet == "Dispatch":
         opening = say(
             "The charts show how the plant meets the demand. What supplies a carrier is stacked above the axis, and "

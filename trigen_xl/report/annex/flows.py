@@ -1,53 +1,52 @@
-"""The plant's year as a Sankey diagram: from gas and the grid, through the units, to the demand."""
+"""The plant's year as a Sankey diagram: from the fuels, the sun and the grid, through the units, to the demand."""
 
 from __future__ import annotations
 
 import itertools
 from collections import defaultdict
 from dataclasses import dataclass, field
+from typing import Any, NamedTuple
 
 import numpy as np
 from matplotlib.axes import Axes
 
 from trigen_xl.engine.results import Appraisal
+from trigen_xl.model.case import Case
 from trigen_xl.model.messages import Note, say
+from trigen_xl.model.reference import reference_case
 from trigen_xl.report import measures as m
 from trigen_xl.report.annex.canvas import WIDTH_MM, svg_of
 from trigen_xl.report.annex.voice import Voice, scale_of
 from trigen_xl.report.content import Ink
-from trigen_xl.report.words import DEMAND_NAMES, FLOW_NAMES, UNIT_NAMES
+from trigen_xl.report.units import bus_name
+from trigen_xl.report.words import DEMAND_NAMES, FLOW_NAMES
+from trigen_xl.technologies import flows as f
+from trigen_xl.technologies.flows import Bus, Role
+from trigen_xl.technologies.storage import Storage
+from trigen_xl.technologies.technology import Unit
 
 _HEIGHT_MM, _GAP_MM, _BAR_MM, _LEFT_MM, _RIGHT_MM = 96.0, 8.0, 2.2, 15.0, 36.0
-_GAS, _POWER, _HEAT, _COLD, _LOST = Ink.SECOND, Ink.PLANT, Ink.LOSS, Ink.THIRD, Ink.REFERENCE
+_LEAST_FLOWS_MM = 44.0  # of the height, where the gaps between many nodes would take it all
+_LOST = Ink.REFERENCE
+_INKS = {f.ELECTRICITY: Ink.PLANT, f.STEAM: Ink.MACHINE_2, f.HEAT: Ink.LOSS, f.COOLING: Ink.THIRD}  # fuels are orange
 _LOSSES = say("Losses")
-# Each node's name, stage and lane. Lanes run from the top in an order in which no two flows cross.
-_NODES = {
-    "grid": (say("Grid"), 0, 1),
-    "gas": (say("Gas"), 0, 8),
-    "engine": (UNIT_NAMES["engine"], 1, 7),
-    "boiler": (UNIT_NAMES["boiler"], 1, 10),
-    "electricity": (say("Electricity"), 2, 1),
-    "engine_loss": (_LOSSES, 2, 7),
-    "boiler_loss": (_LOSSES, 2, 11),
-    "heat_pump": (UNIT_NAMES["heat_pump"], 3, 5),
-    "electric_boiler": (UNIT_NAMES["electric_boiler"], 3, 6),
-    "heat": (say("Heat"), 4, 9),
-    "chiller": (UNIT_NAMES["chiller"], 5, 3),
-    "absorption": (UNIT_NAMES["absorption"], 5, 7),
-    "export": (FLOW_NAMES["export_kw"], 6, 0),
-    "own_use": (FLOW_NAMES["parasitic_kw"], 6, 1),
-    "electricity_demand": (DEMAND_NAMES["electricity_kw"], 6, 2),
-    "cooling": (say("Cooling"), 6, 4),
-    "heat_demand": (DEMAND_NAMES["heat_kw"], 6, 9),
-    "dump": (FLOW_NAMES["dump_kw"], 6, 10),
-    "heat_loss": (_LOSSES, 6, 11),
-}
+_LAST_STAGE = 7
+
+
+class Node(NamedTuple):
+    """Stages run from the left, and lanes from the top in an order in which few flows cross."""
+
+    name: Note
+    stage: int
+    lane: float
+    is_unit: bool = False
+    named_on_left: bool = False
 
 
 @dataclass(frozen=True)
 class Link:
-    source: str
-    target: str
+    source: Node
+    target: Node
     kwh: float
     ink: Ink
 
@@ -61,34 +60,74 @@ class EnergyFlows:
     key: str = "energy_flows"
 
 
+def _bus_nodes(case: Case) -> dict[Bus, Node]:
+    """Heat stands beside electricity, unless it must leave room for the units between the two."""
+    is_heated_electrically = any(
+        f.ELECTRICITY in one.inputs and one.product in f.HEAT_BUSES for one in case.units.values()
+    )
+    first_heat_stage = 4 if is_heated_electrically else 2
+    return {
+        **{fuel: Node(fuel.name, 0, 8 + at / 10) for at, fuel in enumerate(f.FUEL_BUSES)},
+        f.ELECTRICITY: Node(f.ELECTRICITY.name, 2, 1),
+        f.STEAM: Node(f.STEAM.name, first_heat_stage, 9.5),
+        f.HEAT: Node(bus_name(case, f.HEAT), 5 if case.has_steam else first_heat_stage, 9),
+        f.COOLING: Node(f.COOLING.name, _LAST_STAGE, 4),
+    }
+
+
+def _unit_node(unit: Unit[Any], order: int) -> Node:
+    """By its ports."""
+    if not unit.inputs:
+        stage, lane = 0, 2.0 if unit.product == f.ELECTRICITY else 12.0
+    elif unit.fuels:
+        stage, lane = 1, 7.0 if unit.product == f.ELECTRICITY else 10.0
+    elif unit.product in f.HEAT_BUSES:
+        stage, lane = 3, 5.0
+    else:
+        stage, lane = 6, 3.0 if f.ELECTRICITY in unit.inputs else 7.0
+    return Node(unit.name, stage, lane + order / 100, is_unit=True)
+
+
 def energy_flows(appraisal: Appraisal) -> EnergyFlows:
-    """Year 1, without flows too thin to see."""
-    hours = appraisal.timeline.hours
-    year = {name.removesuffix("_kw"): float(kw @ hours) for name, kw in vars(appraisal.plant.dispatch).items()}
-    power, heat = (float(kw @ hours) for kw in (appraisal.timeline.electricity_kw, appraisal.timeline.heat_kw))
+    """Year 1, without flows too thin to see. Of a store, only its losses show."""
+    plant, timeline = appraisal.plant, appraisal.timeline
+    case = reference_case(appraisal.case) if plant is appraisal.reference else appraisal.case
+    buses, kwh = _bus_nodes(case), {port: float(kw @ timeline.hours) for port, kw in plant.dispatch.flows_kw.items()}
+
+    def sink(bus: Bus, name: Note, lane: float, amount_kwh: float, ink: Ink | None = None) -> Link:
+        return Link(buses[bus], Node(name, _LAST_STAGE, lane), amount_kwh, ink or _INKS[bus])
+
+    heat_kwh, steam_share = float(timeline.heat_kw @ timeline.hours), case.demand.steam_share
+    coil_loss = 1 / case.connection.coil_efficiency - 1
+    hot_water = say("Hot water demand") if case.has_steam else DEMAND_NAMES["heat_kw"]
+    own_use_kwh = sum(amount for port, amount in kwh.items() if port.role is Role.OWN_USE)
     links = [
-        Link("grid", "electricity", year["import"], _POWER),
-        Link("gas", "engine", year["engine_input"], _GAS),
-        Link("gas", "boiler", year["boiler_input"], _GAS),
-        Link("engine", "electricity", year["engine"], _POWER),
-        Link("engine", "engine_loss", year["engine_input"] - year["engine"] - year["engine_heat"], _LOST),
-        Link("engine", "heat", year["engine_heat"], _HEAT),
-        Link("boiler", "heat", year["boiler"], _HEAT),
-        Link("boiler", "boiler_loss", year["boiler_input"] - year["boiler"], _LOST),
-        Link("electricity", "export", year["export"], _POWER),
-        Link("electricity", "own_use", year["parasitic"], _POWER),
-        Link("electricity", "electricity_demand", power, _POWER),
-        *(
-            Link("electricity", key, year[f"{key}_input"], _POWER)
-            for key in ("chiller", "heat_pump", "electric_boiler")
-        ),
-        *(Link(key, "heat", year[key], _HEAT) for key in ("heat_pump", "electric_boiler")),
-        Link("heat", "absorption", year["absorption_input"], _HEAT),
-        Link("heat", "heat_demand", heat, _HEAT),
-        Link("heat", "dump", year["dump"], _LOST),
-        Link("heat", "heat_loss", year["heat_store"] + heat / appraisal.case.connection.coil_efficiency - heat, _LOST),
-        *(Link(key, "cooling", year[key], _COLD) for key in ("chiller", "absorption")),
+        Link(Node(say("Grid"), 0, 1), buses[f.ELECTRICITY], kwh.get(f.IMPORT, 0.0), Ink.PLANT),
+        Link(buses[f.STEAM], buses[f.HEAT], kwh.get(f.STEAM_LET_DOWN, 0.0), _INKS[f.STEAM]),
+        sink(f.ELECTRICITY, FLOW_NAMES["export_kw"], 0, kwh.get(f.EXPORT, 0.0)),
+        sink(f.ELECTRICITY, FLOW_NAMES["parasitic_kw"], 1, own_use_kwh),
+        sink(f.ELECTRICITY, DEMAND_NAMES["electricity_kw"], 2, float(timeline.electricity_kw @ timeline.hours)),
+        sink(f.HEAT, hot_water, 9, heat_kwh * (1 - steam_share)),
+        sink(f.HEAT, FLOW_NAMES["dump_kw"], 9.2, kwh.get(f.DUMP, 0.0), _LOST),
+        sink(f.HEAT, _LOSSES, 11, heat_kwh * (1 - steam_share) * coil_loss, _LOST),
+        sink(f.STEAM, say("Steam demand"), 9.5, heat_kwh * steam_share),
+        sink(f.STEAM, _LOSSES, 11, heat_kwh * steam_share * coil_loss, _LOST),
     ]
+    for order, (key, unit) in enumerate(case.units.items()):
+        own = {port: amount for port, amount in kwh.items() if port.unit == key and port.role is not Role.OWN_USE}
+        lost_kwh = -sum(port.sign * amount for port, amount in own.items())
+        if isinstance(unit.technology, Storage):
+            if unit.product != f.COOLING:  # whose bus is itself the last node
+                lane = 1.5 if unit.product == f.ELECTRICITY else 9.3
+                links.append(sink(unit.product, say("{unit}: losses", unit=unit.name), lane, lost_kwh, _LOST))
+            continue
+        node = _unit_node(unit, order)
+        for port, amount in own.items():
+            ends = (node, buses[port.bus]) if port.role is Role.OUTPUT else (buses[port.bus], node)
+            links.append(Link(*ends, amount, _INKS.get(port.bus, Ink.SECOND)))
+        if unit.fuels:
+            is_engine = unit.technology.is_engine
+            links.append(Link(node, Node(_LOSSES, 2, 7 if is_engine else 11, named_on_left=is_engine), lost_kwh, _LOST))
     least = 1e-5 * max(link.kwh for link in links)
     return EnergyFlows(say("Energy flows in year 1"), tuple(link for link in links if link.kwh > least))
 
@@ -97,7 +136,7 @@ def energy_flows(appraisal: Appraisal) -> EnergyFlows:
 class _Stop:
     """A node, or a place where a flow passes a stage without one."""
 
-    key: str
+    node: Node | None
     lane: float
     arriving: list[_Leg] = field(default_factory=list)
     leaving: list[_Leg] = field(default_factory=list)
@@ -120,7 +159,8 @@ class _Leg:
 def flows_svg(voice: Voice, flows: EnergyFlows) -> tuple[str, str]:
     """The diagram, and the unit of its figures."""
     stages = _stages(flows.links)
-    mm_per_kwh = min((_HEIGHT_MM - _GAP_MM * len(stops)) / sum(stop.kwh for stop in stops) for stops in stages)
+    room_mm = [max(_HEIGHT_MM - _GAP_MM * len(stops), _LEAST_FLOWS_MM) for stops in stages]
+    mm_per_kwh = min(mm / sum(stop.kwh for stop in stops) for mm, stops in zip(room_mm, stages, strict=True))
     stops = list(itertools.chain(*stages))
     mm_per_kwh = min(mm_per_kwh, 4.0 * len(flows.links) / max(stop.kwh for stop in stops))  # few flows, small picture
     height_mm = max(sum(stop.kwh * mm_per_kwh + _GAP_MM for stop in stage) for stage in stages)
@@ -135,13 +175,13 @@ def flows_svg(voice: Voice, flows: EnergyFlows) -> tuple[str, str]:
         axes.set_axis_off()
         for link in flows.links:
             _ribbon(axes, [leg for stop in stops for leg in stop.leaving if leg.link is link], mm_per_kwh)
-        for stop in (stop for stop in stops if stop.key):
-            height, name = max(stop.kwh * mm_per_kwh, 0.3), voice(_NODES[stop.key][0])
-            colour = (stop.leaving or stop.arriving)[0].link.ink.value if stop.key not in UNIT_NAMES else "#30373D"
+        for stop, node in ((stop, stop.node) for stop in stops if stop.node):
+            height, name = max(stop.kwh * mm_per_kwh, 0.3), voice(node.name)
+            colour = "#30373D" if node.is_unit else (stop.arriving or stop.leaving)[0].link.ink.value
             axes.bar(stop.x, height, _BAR_MM, stop.middle - height / 2, color=colour, zorder=3)
             if not (stop.leaving and stop.arriving):
                 text = f"{name}\n{figure(stop.kwh)}"
-                side = -1 if stop.leaving or stop.key == "engine_loss" else 1
+                side = -1 if stop.leaving or node.named_on_left else 1
                 axes.text(
                     stop.x + side * 2.2,
                     stop.middle,
@@ -153,7 +193,7 @@ def flows_svg(voice: Voice, flows: EnergyFlows) -> tuple[str, str]:
                 continue
             axes.text(stop.x, stop.middle - max(height, 2.4) / 2 - 0.8, name, ha="center", va="bottom", weight="bold")
             inner = [leg for leg in stop.leaving if leg.link.ink is not _LOST]
-            for end, legs in enumerate((inner, stop.arriving) if stop.key in UNIT_NAMES else ()):
+            for end, legs in enumerate((inner, stop.arriving) if node.is_unit else ()):
                 for leg in legs:
                     middle = leg.tops[end] + leg.link.kwh * mm_per_kwh / 2
                     place = stop.x + (-2 if end else 2), middle + 0.2
@@ -164,20 +204,16 @@ def flows_svg(voice: Voice, flows: EnergyFlows) -> tuple[str, str]:
 
 def _stages(links: tuple[Link, ...]) -> list[list[_Stop]]:
     """The stops of each stage that has a node, from the top."""
-    keys = dict.fromkeys(key for link in links for key in (link.source, link.target))
-    stage = {key: _NODES[key][1] for key in keys}
-    if "heat" in stage and 3 not in stage.values():
-        stage["heat"] = 2
-    used = sorted(set(stage.values()))
-    nodes = {key: _Stop(key, _NODES[key][2]) for key in keys}
+    nodes = {node: _Stop(node, node.lane) for link in links for node in (link.source, link.target)}
+    used = sorted({node.stage for node in nodes})
     stages = defaultdict(list)
-    for key, node in nodes.items():
-        stages[stage[key]].append(node)
+    for node, stop in nodes.items():
+        stages[node.stage].append(stop)
     for link in links:
         source, target = nodes[link.source], nodes[link.target]
         route = [source]
-        for passed in (one for one in used if stage[link.source] < one < stage[link.target]):
-            route.append(_Stop("", target.lane + source.lane / 100))
+        for passed in (one for one in used if link.source.stage < one < link.target.stage):
+            route.append(_Stop(None, target.lane + source.lane / 100))
             stages[passed].append(route[-1])
         for start, end in itertools.pairwise([*route, target]):
             start.leaving.append(leg := _Leg(link, start, end))

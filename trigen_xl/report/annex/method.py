@@ -27,13 +27,14 @@ _ENERGY = say(
     "Primary energy is the fuel burnt plus the electricity imported, less any export that is credited, times the "
     "grid's primary energy factor; the primary energy saving (PES) of the site compares the plant with the reference. "
     "The EU test compares the engine with separate production of its electricity and useful heat, without the "
-    "directive's corrections for climate and grid losses. The levelised cost is per kWh of electricity, heat and cold "
-    "together."
+    "directive's corrections for climate and grid losses. The levelised cost is all that the site spends on "
+    "energy, per kWh of its electricity, heat and cooling demand. The primary energy ratio counts only what fuel "
+    "made."
 )
 _LIMITS = say(
-    "The dispatch knows the year's demand and prices in advance, which a real controller does not, and the demand "
-    "repeats every year. The results are as good as the assumptions listed in this annex. This is a feasibility study, "
-    "not an engineering design."
+    "The dispatch knows the year's demand and prices in advance, which a real controller does not, and every year "
+    "has the same hourly pattern. The results are as good as the assumptions listed in this annex. This is a "
+    "feasibility study, not an engineering design."
 )
 _STUDIES = {
     "bill": (
@@ -74,6 +75,13 @@ _STUDIES = {
         say(
             "After Energies 9, 1049, 2016. Each scenario is optimised again, and each design is then dispatched in "
             "every scenario. A design's loss in a scenario is that scenario's best NPV less its own."
+        ),
+    ),
+    "carbon": (
+        say("Cost against carbon"),
+        say(
+            "The plant is sized and dispatched again for each required cut, which must hold in every year against "
+            "today's plant. CO₂ is that of the fuels burnt and the electricity imported, less any export credited."
         ),
     ),
     "risk": (

@@ -4,33 +4,33 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
 from trigen_xl.engine.timeline import Timeline
 from trigen_xl.model.case import Case
-from trigen_xl.model.curves import efficiency_at, heat_efficiency_at, price_points
 from trigen_xl.model.declare import specs_of
 from trigen_xl.model.demand import DemandForm
-from trigen_xl.model.equipment import UNITS, Status
-from trigen_xl.model.messages import Note, say
+from trigen_xl.model.messages import Note, say, within_sentence
 from trigen_xl.model.reference import old_units
 from trigen_xl.model.schedule import rows_of, tariff_named
 from trigen_xl.model.tariff import ExportScheme, Tariff
 from trigen_xl.report import measures as m
-from trigen_xl.report.annex.inputs import rows_table, shown, unit_text
+from trigen_xl.report.annex.inputs import rows_table, shown
 from trigen_xl.report.content import Field, Form, Ink, Item, Plot, Shape, Table, Value
+from trigen_xl.report.units import other_fuels
 from trigen_xl.report.words import (
     CARRIER_NAMES,
     DEMAND_NAMES,
     FIGURE,
     MONTH,
     MONTHS,
-    UNIT_NAMES,
     listed,
     prose,
-    within_sentence,
 )
+from trigen_xl.technologies.flows import GAS
+from trigen_xl.technologies.technology import Currency, Status, Unit
 
 _FORMS = {
     DemandForm.MONTHLY_BILLS: say("The demand comes from twelve monthly totals, spread over the hours of the year."),
@@ -96,6 +96,10 @@ def demand_items(case: Case, timeline: Timeline) -> list[Item]:
     form = [_FORMS[case.demand.form]]
     if case.demand.form is DemandForm.FULL_YEAR and timeline.starts is not None:
         form.append(say("That year starts on {day}.", day=timeline.starts[0].astype("datetime64[D]").item()))
+    if case.demand.steam_share:
+        form.append(say("Of the heat, {share:.0%} is needed as steam.", share=case.demand.steam_share))
+    if case.demand.grows:
+        form.append(say("The figures are those of year 1; the demand's yearly change is among the assumptions."))
     return [
         *([prose(case.project.description)] if case.project.description else []),
         prose(*form, meaning),
@@ -112,7 +116,11 @@ def tariff_items(case: Case, compared: bool) -> list[Item]:
     sentences = [say("Today the site buys electricity under the tariff '{name}'.", name=today.name)]
     if new is not today:
         sentences.append(say("With the plant it changes to '{name}'.", name=new.name))
-    if not case.gas_prices:
+    if (daily := case.year_gas.price) is not None:
+        low, mean, high = (float(of(daily.values)) for of in (np.min, np.mean, np.max))
+        words = "Gas follows a year of prices, from {low:,.4g} to {high:,.4g} and {mean:,.4g} on average, per {unit}."
+        sentences.append(say(words, low=low, high=high, mean=mean, unit=case.gas.unit))
+    elif not case.gas_prices:
         gas, money = case.gas, case.project.currency
         terms = {"money": money, "price": gas.price * gas.price_factor, "unit": gas.unit, "basis": gas.basis}
         sentences.append(say("Gas costs {money} {price:,.6g} per {unit}, on {basis}.", **terms))
@@ -121,6 +129,8 @@ def tariff_items(case: Case, compared: bool) -> list[Item]:
     for tariff in tariffs:
         items += _tariff_rows(case, tariff)
     items += rows_table(case, "gas_prices")
+    burnt = [row for row in case.fuels if row.fuel.bus in other_fuels(case)]
+    items += rows_table(case, "fuels", [replace(row, co2_kg_per_kwh=row.emitted_kg_per_kwh) for row in burnt])
     if any(one.spot or one.export_scheme is ExportScheme.SPOT for one in tariffs):
         series = ((say("Buy"), case.year_prices.buy_per_kwh), (say("Sell"), case.year_prices.sell_per_kwh))
         figures: list[list[Value]] = [
@@ -151,18 +161,17 @@ def _tariff_rows(case: Case, tariff: Tariff) -> Iterator[Table]:
 
 def equipment_items(case: Case, chosen: Case) -> list[Item]:
     """`chosen` has the catalogue's best entries in place."""
-    keys = [key for key in UNITS if getattr(chosen, key).status is not Status.ABSENT]
-    names = {key: within_sentence(name) for key, name in UNIT_NAMES.items()}
-    today = [names[key] for key in keys if getattr(case, key).status is Status.EXISTING]
-    removed = [names[key] for key in old_units(case)]
+    units = chosen.units.values()
+    today = [unit.name_in_sentence for unit in units if not (unit.is_bought or unit.owner)]
+    removed = [case.unit(key).name_in_sentence for key in old_units(case)]
     sentences = [say("The new plant is compared with the reference: the site supplied as it is today.")]
     if today:
         sentences.append(say("Existing units, which stay: {units}.", units=listed(today)))
     if removed:
         sentences.append(say("Old units, which the project removes: {units}.", units=listed(removed)))
     sentences.append(say("Efficiencies are on the fuel's lower heating value (LHV)."))
-    offer = [[UNIT_NAMES[key], getattr(chosen, key).status, *_offered(chosen, key)] for key in keys]
-    points = [[UNIT_NAMES[key], *_priced(chosen, key, *point)] for key in keys for point in price_points(chosen, key)]
+    offer = [[unit.name, unit.status, *_offered(chosen, unit)] for unit in units]
+    points = [[unit.name, *_priced(chosen, unit, *point)] for unit in units for point in unit.price_points]
     return [
         prose(*sentences),
         _OFFER.filled(offer),
@@ -171,50 +180,54 @@ def equipment_items(case: Case, chosen: Case) -> list[Item]:
             for table in rows_table(case, "catalogue", case.ticked, say("Catalogue entries that were tried"), ("use",))
         ),
         _POINTS.filled(points),
-        *rows_table(case, "load_points", [row for row in chosen.load_points if row.unit.key in keys]),
+        *rows_table(case, "load_points", [row for row in chosen.load_points if row.unit.key in chosen.units]),
+        *rows_table(
+            case, "temperature_points", [row for row in chosen.temperature_points if row.unit.key in chosen.units]
+        ),
         *rows_table(case, "outages"),
     ]
 
 
-def _offered(case: Case, key: str) -> list[Value]:
-    unit = getattr(case, key)
-    specs, measure = specs_of(type(unit)), getattr(unit, "measure", UNITS[key])
-    if unit.status is Status.PEAK or (unit.status is Status.EXISTING and unit.size is None):
+def _money(case: Case, unit: Unit[Any]) -> tuple[Note, Note]:
+    """The currency of its costs: alone, and per unit of size."""
+    inputs = unit.technology
+    money = case.finance.foreign_currency if inputs.currency is Currency.FOREIGN else case.project.currency
+    return say("{cost}", cost=money), say("{cost}/{size}", cost=money, size=str(inputs.typed_size_unit))
+
+
+def _offered(case: Case, unit: Unit[Any]) -> list[Value]:
+    inputs, measure = unit.technology, str(unit.technology.typed_size_unit)
+    if inputs.status is Status.PEAK or (inputs.status is Status.EXISTING and inputs.size is None):
         sizes = say("As needed")
-    elif unit.status is not Status.SIZED:
-        sizes = say("{size:,g} {unit}", size=unit.size, unit=measure)
-    elif unit.sizes:
-        sizes = say("{size} {unit}", size=shown(specs["sizes"], unit.sizes), unit=measure)
-    elif unit.max_size is not None:
-        sizes = say("{first:,g} to {last:,g} {unit}", first=unit.min_size, last=unit.max_size, unit=measure)
+    elif inputs.status is not Status.SIZED:
+        sizes = say("{size:,g} {unit}", size=inputs.size, unit=measure)
+    elif inputs.sizes:
+        sizes = say("{size} {unit}", size=shown(specs_of(type(inputs))["sizes"], inputs.sizes), unit=measure)
+    elif inputs.largest_size is not None:
+        sizes = say("{first:,g} to {last:,g} {unit}", first=inputs.min_size, last=inputs.largest_size, unit=measure)
     else:
-        sizes = say("From {size:,g} {unit}", size=unit.min_size, unit=measure) if unit.min_size else say("Any")
-    per_size = unit_text(case, key, specs["cost_per_size"])
-    cost = say("{cost:,g} {unit}", cost=unit.cost_per_size, unit=per_size)
-    if unit.cost_exponent != 1:
-        cost = say("{cost}, exponent {exponent:g}", cost=cost, exponent=unit.cost_exponent)
-    if unit.fixed_cost:
-        money = unit_text(case, key, specs["fixed_cost"])
-        cost = say("{fixed:,g} {money} + {cost}", fixed=unit.fixed_cost, money=money, cost=cost)
-    if price_points(case, key):
+        sizes = say("From {size:,g} {unit}", size=inputs.min_size, unit=measure) if inputs.min_size else say("Any")
+    money, per_size = _money(case, unit)
+    cost = say("{cost:,g} {unit}", cost=inputs.cost_per_size, unit=per_size)
+    if inputs.cost_exponent != 1:
+        cost = say("{cost}, exponent {exponent:g}", cost=cost, exponent=inputs.cost_exponent)
+    if inputs.fixed_cost:
+        cost = say("{fixed:,g} {money} + {cost}", fixed=inputs.fixed_cost, money=money, cost=cost)
+    if unit.price_points:
         cost = say("By price points")
-    return [sizes, _performance(case, key), None if unit.status is Status.EXISTING else cost]
+    performance = inputs.performance(unit, case.climate)
+    if unit.fuels and unit.fuels != (GAS,):
+        performance = say(
+            "{performance}; on {fuels}",
+            performance=performance,
+            fuels=listed([within_sentence(fuel.name) for fuel in unit.fuels]),
+        )
+    return [sizes, performance or None, cost if unit.is_bought else None]
 
 
-def _priced(case: Case, key: str, size: float, cost: float) -> list[Value]:
-    unit = getattr(case, key)
-    money, per_size = (unit_text(case, key, specs_of(type(unit))[name]) for name in ("fixed_cost", "cost_per_size"))
+def _priced(case: Case, unit: Unit[Any], size: float, cost: float) -> list[Value]:
+    money, per_size = _money(case, unit)
     return [
-        say("{size:,.6g} {unit}", size=size, unit=getattr(unit, "measure", UNITS[key])),
+        say("{size:,.6g} {unit}", size=size, unit=str(unit.technology.typed_size_unit)),
         *(say("{cost:,.0f} {unit}", cost=amount, unit=of) for amount, of in ((cost, money), (cost / size, per_size))),
     ]
-
-
-def _performance(case: Case, key: str) -> Note:
-    if UNITS[key] == "kWh":
-        return say("Loses {loss:.2%} an hour", loss=getattr(case, key).loss_per_hour)
-    figure = float(efficiency_at(case, key, np.ones(1))[0])
-    if key == "engine":
-        heat = float(heat_efficiency_at(case, np.ones(1))[0])
-        return say("{electric:.1%} electric, {heat:.1%} heat", electric=figure, heat=heat)
-    return say("Efficiency {figure:.1%}", figure=figure) if "boiler" in key else say("COP {figure:.2f}", figure=figure)

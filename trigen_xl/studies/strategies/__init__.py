@@ -8,22 +8,25 @@ from dataclasses import replace
 import numpy as np
 
 from trigen_xl.engine.appraise import optimise
-from trigen_xl.engine.indicators import co2_kg
 from trigen_xl.engine.options import options_of
+from trigen_xl.engine.periods import plant_changes
 from trigen_xl.engine.results import Appraisal, Operation, Sizes
 from trigen_xl.engine.site import Site, site_of
 from trigen_xl.model.case import Case
-from trigen_xl.model.equipment import UnitName
 from trigen_xl.model.messages import Note, say
 from trigen_xl.model.reference import reference_case
 from trigen_xl.model.studies import STRATEGY_NAMES
 from trigen_xl.studies.progress import Progress, silent, within
-from trigen_xl.studies.rule_sizing import SHARES, cash_flow_of, size_under_rule
-from trigen_xl.studies.size_curve import with_engine
+from trigen_xl.studies.size_curve import lead_engine, with_engine
 from trigen_xl.studies.strategies.factors import Factors, by_hour, by_season, saved_share
 from trigen_xl.studies.strategies.operator import RULES, Operator
 from trigen_xl.studies.strategies.results import Figures, Returns, SizedPlant, Sizing, StrategiesResult, StrategyRun
+from trigen_xl.studies.strategies.rule_sizing import SHARES, cash_flow_of, size_under_rule
 from trigen_xl.studies.variation import keeps_today
+from trigen_xl.technologies.flows import COOLING, ELECTRICITY, Role
+from trigen_xl.technologies.source import Source
+from trigen_xl.technologies.storage import Storage
+from trigen_xl.technologies.technology import of_kind
 
 _MULTIPLES = (0.25, 0.5, 0.75, 1.0, 1.5, 2.0)  # of the engine's size
 
@@ -35,7 +38,7 @@ class _Comparison:
         self.case, self.site, self.operator = case, site, Operator(case, site)
         switched = replace(case.connection, export_allowed=not case.connection.export_allowed)
         self.switched = Operator(replace(case, connection=switched), site)
-        self.today, frugal = self.operator.reference(False), self.operator.reference(True)
+        self.today, frugal = self.operator.today, self.operator.reference(True)
         self.references = dict.fromkeys(STRATEGY_NAMES, self.today) | {"least_energy": frugal}
 
     def runs(self, sizes: Sizes, progress: Progress, notes: list[Note]) -> tuple[StrategyRun, ...]:
@@ -47,9 +50,8 @@ class _Comparison:
         by_size = []
         for at, multiple in enumerate(_MULTIPLES):
             progress("Strategies: other engine sizes", (2 + at) / (2 + len(_MULTIPLES)))
-            by_size.append(
-                found if multiple == 1 else self.operator.all({**sizes, "engine": multiple * sizes["engine"]})
-            )
+            scaled = sizes.but({key: multiple * sizes[key] for key in self.case.engines})
+            by_size.append(found if multiple == 1 else self.operator.all(scaled))
         for name, one in found.items():
             if isinstance(one, Note):
                 notes.append(say("{strategy} has no result. {why}", strategy=STRATEGY_NAMES[name], why=one))
@@ -57,6 +59,9 @@ class _Comparison:
                 notes.append(
                     say("{strategy} fails the EU test that the optimal orders pass.", strategy=STRATEGY_NAMES[name])
                 )
+            elif self.operator.misses_co2_cut(name, one):
+                words = "{strategy} misses the required CO₂ cut, which the optimal orders reach."
+                notes.append(say(words, strategy=STRATEGY_NAMES[name]))
         return tuple(
             StrategyRun(
                 name,
@@ -73,8 +78,10 @@ class _Comparison:
         if isinstance(switched, Note):
             rule = self.case.strategies.rule.key
             switched = self.switched.one(name, self.switched.backed_up(plant.sizes, [rule], share), share)
+        rules = self.operator.rules
         electric_kwh, absorbed_kwh = (
-            float(kw @ hours) for kw in (plant.dispatch.chiller_kw, plant.dispatch.absorption_kw)
+            float(plant.dispatch.total_kw(Role.OUTPUT, keys, (COOLING,)) @ hours)
+            for keys in (rules.chillers, rules.absorbers)
         )
         if share is None and electric_kwh + absorbed_kwh:
             share = electric_kwh / (electric_kwh + absorbed_kwh)
@@ -95,7 +102,8 @@ class _Comparison:
 
     def _figures(self, name: str, plant: Operation) -> Figures:
         case, site, reference, run = self.case, self.site, self.references[name], plant.dispatch
-        flows = (run.engine_kw, run.engine_kw > 1e-4, run.import_kw, run.export_kw, run.dump_kw)
+        engine_kw = run.total_kw(Role.OUTPUT, case.engines, (ELECTRICITY,))
+        flows = (engine_kw, engine_kw > 1e-4, run.import_kw, run.export_kw, run.dump_kw)
         energy_factor, cost_factor = self._factors(name, plant)
         engine_kwh, engine_hours, import_kwh, export_kwh, dumped_kwh = (float(kw @ site.timeline.hours) for kw in flows)
         return Figures(
@@ -103,7 +111,7 @@ class _Comparison:
             primary_energy_kwh=self.operator.energy_kwh(plant),
             energy_factor=energy_factor,
             cost_factor=cost_factor,
-            co2_kg=co2_kg(plant, site.timeline, case.yardsticks),
+            co2_kg=float(plant.co2_kg[0]),
             engine_kwh=engine_kwh,
             engine_hours=engine_hours,
             import_kwh=import_kwh,
@@ -139,7 +147,7 @@ def run(case: Case, base: Appraisal, progress: Progress = silent) -> StrategiesR
     notes += [
         say(
             "{unit}: all five runs have {new:,.0f} kW in place of {old:,.0f} kW, so that every rule can be followed.",
-            unit=say(UnitName.of(key).value),
+            unit=running.units[key].name,
             new=shared[key],
             old=sizes[key],
         )
@@ -149,17 +157,16 @@ def run(case: Case, base: Appraisal, progress: Progress = silent) -> StrategiesR
     if case.strategies.sizing and running is base.case:
         sizing = _sizing(base, comparison, within(progress, 0.6, 1.0), notes)
     notes += _method_notes(running, sizes, site)
-    return StrategiesResult(
-        shared, enlarged, runs, tuple(sizes["engine"] * one for one in _MULTIPLES), sizing, tuple(notes)
-    )
+    engines_kw = sum(sizes[key] for key in running.engines)
+    return StrategiesResult(shared, enlarged, runs, tuple(engines_kw * one for one in _MULTIPLES), sizing, tuple(notes))
 
 
 def _plant_to_run(base: Appraisal, site: Site, notes: list[Note]) -> tuple[Case, Sizes]:
     """The optimum's plant or, where that has no engine to run, the best plant round a modest one."""
     case, sizes = base.case, base.plant.sizes
-    if sizes["engine"] > 0:
+    if any(sizes[key] for key in case.engines):
         return (reference_case(case) if keeps_today(base) else case), sizes
-    option = options_of(case, site.timeline)["engine"]
+    option = options_of(case, site.timeline)[lead_engine(case)]
     mean_kw = float(np.average(site.timeline.electricity_kw, weights=site.timeline.hours))
     size_kw = max(min(mean_kw, option.high), option.low, 1.0)
     size_kw = min((size for size in option.listed if size), key=lambda size: abs(size - mean_kw), default=size_kw)
@@ -219,6 +226,14 @@ def _method_notes(case: Case, sizes: Sizes, site: Site) -> list[Note]:
         notes.append(say("Side by side, the rules leave {share:.0%} of the cooling to electricity.", share=share))
     if sizes["heat_store"] or sizes["cold_store"]:
         notes.append(say("Under a rule the heat store keeps only heat that would be dumped; a cold store stays empty."))
+    if any(sizes[unit.key] for unit in of_kind(case.units, Source)):
+        notes.append(say("Under a rule the sun comes first: the engine follows the demand that it leaves."))
+    if any(sizes[unit.key] and unit.product == ELECTRICITY for unit in of_kind(case.units, Storage)):
+        notes.append(say("Under a rule the battery keeps only electricity that would be exported or curtailed."))
+    if sum(sizes[key] > 0 for key in case.engines) > 1:
+        notes.append(say("Under a rule the engines are loaded in turn, the cheapest kWh of electricity first."))
+    if plant_changes(case):
+        notes.append(say("The first, middle and last year are run, and the years between are interpolated."))
     if not case.connection.export_allowed:
         notes.append(say("Export is not allowed here: the figures with export show what a permit would bring."))
     return notes

@@ -6,14 +6,15 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from trigen_xl.engine.cashflow import built_units
 from trigen_xl.engine.operation import om_per_kwh
-from trigen_xl.engine.plant import MACHINES
 from trigen_xl.engine.results import Operation
 from trigen_xl.engine.site import Site
 from trigen_xl.engine.timeline import Timeline
 from trigen_xl.model.case import Case
 from trigen_xl.model.reference import reference_case
 from trigen_xl.model.series import Floats
+from trigen_xl.technologies.flows import Role
 
 # Months from 0. They are named by their months, which holds in either hemisphere.
 SEASONS = {"dec_feb": (11, 0, 1), "mar_may": (2, 3, 4), "jun_aug": (5, 6, 7), "sep_nov": (8, 9, 10)}
@@ -37,7 +38,7 @@ def by_season(case: Case, site: Site, plant: Operation, reference: Operation) ->
     """In the order of `SEASONS`, from the whole monthly bills."""
     timeline, months = site.timeline, np.array(list(SEASONS.values()))
     energy = (timeline.by_month(np.add, _primary_kw(case, one) * timeline.hours) for one in (plant, reference))
-    cost = (one.bill.total + one.gas_bill.total + one.monthly_om for one in (plant, reference))
+    cost = (one.bill.total + one.monthly_fuel_cost + one.monthly_om for one in (plant, reference))
     return Factors(*(saved_share(*(monthly[months].sum(axis=1) for monthly in pair)) for pair in (energy, cost)))
 
 
@@ -68,13 +69,11 @@ def _primary_kw(case: Case, operation: Operation) -> Floats:
 
 
 def _cost_per_h(case: Case, site: Site, operation: Operation, today: bool) -> Floats:
-    """Electricity at its first block's price, gas at the month's mean, and variable O&M."""
-    run, timeline, bill = operation.dispatch, site.timeline, operation.gas_bill
-    rates, own = (site.reference_rates, reference_case(case)) if today else (site.plant_rates, case)
-    gas_per_kwh = (bill.energy * bill.tax_factor + bill.carbon) / bill.fuel_kwh.clip(1e-9)
-    return (
-        run.import_kw * rates.buy_per_kwh * rates.tax_factor
-        - run.export_kw * rates.sell_per_kwh
-        + run.fuel_kw * gas_per_kwh[timeline.month]
-        + sum(om_per_kwh(own, key) * getattr(run, f"{key}_kw") for key in MACHINES)
-    )
+    """Electricity at its first block's price, fuels at the month's mean, and variable O&M."""
+    run, own = operation.dispatch, reference_case(case) if today else case
+    rates = site.supply(builds=bool(built_units(own, operation.sizes))).rates
+    cost = run.import_kw * rates.buy_per_kwh * rates.tax_factor - run.export_kw * rates.sell_per_kwh
+    for fuel, bill in operation.fuel_bills.items():
+        price_per_kwh = (bill.energy * bill.tax_factor + bill.carbon) / bill.fuel_kwh.clip(1e-9)
+        cost += run.total_kw(Role.INPUT, buses=(fuel,)) * price_per_kwh[site.timeline.month]
+    return sum((price * run.kw(port) for port, price in om_per_kwh(own).items()), cost)

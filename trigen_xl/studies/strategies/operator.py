@@ -5,21 +5,21 @@ from __future__ import annotations
 import contextlib
 import math
 from collections.abc import Iterable, Mapping
-
-import numpy as np
+from functools import cached_property
 
 from trigen_xl.engine.indicators import primary_energy_kwh
 from trigen_xl.engine.options import options_of
-from trigen_xl.engine.ordered import PrimaryFactors, run_in_order
+from trigen_xl.engine.ordered import PrimaryFactors, run_in_order, run_reference_in_order
 from trigen_xl.engine.results import Operation, Sizes
 from trigen_xl.engine.rules import Rules
 from trigen_xl.engine.site import Site
 from trigen_xl.model.case import Case
-from trigen_xl.model.equipment import Status
 from trigen_xl.model.messages import InputError, Note, ShortfallError
 from trigen_xl.model.studies import STRATEGY_NAMES, Rule
-from trigen_xl.studies.rule_sizing import at_least, fails_eu_test
+from trigen_xl.studies.strategies.rule_sizing import at_least, fails_eu_test, misses_co2_cut
 from trigen_xl.studies.variation import reason
+from trigen_xl.technologies.flows import STEAM, Role
+from trigen_xl.technologies.technology import Status
 
 RULES = {rule.key: rule for rule in Rule}
 _TIE = 1e-6
@@ -33,7 +33,12 @@ class Operator:
         self._primary = PrimaryFactors(1.0, grid, grid * case.yardsticks.export_credit)
 
     def reference(self, energy_first: bool) -> Operation:
-        return run_in_order(self.case, {}, self.site, self._primary, energy_first, reference=True)
+        return run_reference_in_order(self.case, self.site, self._primary, energy_first)
+
+    @cached_property
+    def today(self) -> Operation:
+        """The reference at least cost."""
+        return self.reference(energy_first=False)
 
     def energy_kwh(self, operation: Operation) -> float:
         return primary_energy_kwh(operation, self.site.timeline, self.case.yardsticks)
@@ -43,7 +48,8 @@ class Operator:
         try:
             if name in RULES:
                 return self.rules.run(sizes, RULES[name], share)
-            return run_in_order(self.case, sizes, self.site, self._primary, name == "least_energy")
+            today = None if self.case.carbon.required_cut is None else self.today
+            return run_in_order(self.case, sizes, self.site, self._primary, name == "least_energy", today)
         except InputError as error:
             return reason(error)
 
@@ -51,20 +57,30 @@ class Operator:
         """The optimal orders have the test as a constraint; a rule may fail it."""
         return name in RULES and fails_eu_test(self.case, self.site.timeline, plant)
 
+    def misses_co2_cut(self, name: str, plant: Operation) -> bool:
+        """Likewise."""
+        return (
+            name in RULES and self.case.carbon.required_cut is not None and misses_co2_cut(self.case, plant, self.today)
+        )
+
     def backed_up(self, sizes: Sizes, rules: Iterable[str], share: float | None) -> Sizes:
         """The sizes, with a heat source and a chiller that the tool sizes grown to what these rules leave to them."""
         groups = {}
-        for keys in (self.rules.backups, ("chiller",)):
-            sized = [key for key in keys if getattr(self.case, key).status is Status.SIZED]
+        for keys in (self.rules.heaters, self.rules.chillers):
+            sized = [key for key in keys if self.case.units[key].status is Status.SIZED]
+            sized.sort(key=lambda key: self.case.units[key].product == STEAM)  # what makes steam can serve all heat
             if sized and all(math.isfinite(sizes[key]) for key in keys):
                 groups[sized[-1]] = keys
-        found, ample = dict(sizes), {**sizes, **{key: self._options[key].largest for key in groups}}
+        found, ample = Sizes(sizes), sizes.but({key: self._options[key].largest for key in groups})
         for name in rules if groups else ():
             with contextlib.suppress(ShortfallError):
-                flows = self.rules.flows(ample, RULES[name], share)
+                dispatch = self.rules.dispatch(ample, RULES[name], share)
                 for key, keys in groups.items():
-                    peak_kw = float(np.max(sum(flows[f"{one}_kw"] for one in keys)))
-                    if (lacking_kw := peak_kw - sum(found[one] for one in keys)) > 1e-4:
+                    peak_kw = float(dispatch.total_kw(Role.OUTPUT, keys).max())
+                    lacking_kw = peak_kw - sum(found[one] for one in keys)
+                    if self.case.has_steam or any(self.case.units[one].temperature_points for one in keys):
+                        lacking_kw = self.rules.size_needed(key, dispatch) - found[key]  # the others cannot stand in
+                    if lacking_kw > 1e-4:
                         found[key] = at_least(self._options[key], found[key] + lacking_kw)
         return found
 
@@ -75,7 +91,9 @@ class Operator:
         kept = {name: one for name, one in (known or {}).items() if one.sizes == sizes}
         found = {name: kept.get(name) or self.one(name, sizes, share) for name in STRATEGY_NAMES}
         allowed = [
-            one for name, one in found.items() if isinstance(one, Operation) and not self.fails_eu_test(name, one)
+            one
+            for name, one in found.items()
+            if isinstance(one, Operation) and not (self.fails_eu_test(name, one) or self.misses_co2_cut(name, one))
         ]
         for name, measure in (("least_cost", lambda one: one.first_year_cost), ("least_energy", self.energy_kwh)):
             if isinstance(own := found[name], Operation):

@@ -13,13 +13,23 @@ from trigen_xl.report.words import listed
 from trigen_xl.workbook.book import Book, Formula, on_sheet, quoted
 from trigen_xl.workbook.file_book import FileBook
 from trigen_xl.workbook.layout import UPGRADE
-from trigen_xl.workbook.results import cba_formulas, check_formulas, steps
+from trigen_xl.workbook.results import cba_formulas, check_formulas, steps, unit_steps
 from trigen_xl.workbook.results.cash_formulas import LiveCashFlow
-from trigen_xl.workbook.results.layout import CASH_FLOW, CBA, CHECKS, DISPATCH, OPTIMUM, PROBLEMS, SHEETS, SUMMARY
+from trigen_xl.workbook.results.layout import (
+    BY_UNIT,
+    CASH_FLOW,
+    CBA,
+    CHECKS,
+    DISPATCH,
+    OPTIMUM,
+    PROBLEMS,
+    SHEETS,
+    SUMMARY,
+)
 from trigen_xl.workbook.results.redraw import redraw_charts
 from trigen_xl.workbook.results.sheet import Edit, Sheet
 from trigen_xl.workbook.results.workings import value_at
-from trigen_xl.workbook.staleness import stamp, unstamp
+from trigen_xl.workbook.staleness import is_stamped, stamp, unstamp
 from trigen_xl.workbook.styles import Styles
 
 if TYPE_CHECKING:
@@ -34,12 +44,14 @@ def build_sheets(workbook: Workbook, styles: Styles) -> None:
         pen = sheet.draw(workbook, styles)
         if sheet is DISPATCH:
             steps.draw(pen, sheet.end)
+        if sheet is BY_UNIT:
+            unit_steps.draw(pen, sheet.end)
 
 
 def check_sheets(book: Book, studies: Collection[str]) -> None:
     """Refuse now, before a long run, the reshaped sheets that `write_results` would refuse after it."""
     names = {SUMMARY.name, CHECKS.name, *(ONE_SHEET[study][0] for study in studies if study in ONE_SHEET)}
-    names |= {OPTIMUM.name, DISPATCH.name, CASH_FLOW.name} if "optimum" in studies else set()
+    names |= {OPTIMUM.name, DISPATCH.name, BY_UNIT.name, CASH_FLOW.name} if "optimum" in studies else set()
     problems: list[Problem] = []
     for sheet in SHEETS:
         if sheet.name in names and sheet.exists_in(book):
@@ -86,7 +98,15 @@ def write_results(book: Book, results: Results) -> Results:
     subtitle = " · ".join(filter(None, (project.title, project.client)))
     for sheet in written:
         sheet.fill(book, edit, items[sheet.name], subtitle, project.currency)
+    outdated = [BY_UNIT] if results.optimum and BY_UNIT not in written and is_stamped(book, BY_UNIT.key) else []
+    if results.optimum and BY_UNIT in written:
+        unit_steps.fill(book, edit, results.optimum.appraisal)
+    _empty(book, edit, outdated)
     edit.apply(book)
+    for sheet in (sheet for sheet in written if sheet.optional):
+        book.show_sheet(sheet.placed_in(book)[0][1].sheet)
+    if outdated:
+        unstamp(book, [BY_UNIT.key])
     if isinstance(book, FileBook):
         redraw_charts(book, written)
     stamp(book, [sheet.key for sheet in written], results.case, results.computed_at)
@@ -130,18 +150,24 @@ def write_problems(book: Book, problems: Iterable[Problem]) -> None:
 
 def clear_results(book: Book) -> None:
     """Empty every result sheet that the book still has."""
-    edit, sheets = Edit(), [sheet for sheet in SHEETS if sheet.exists_in(book)]
-    if DISPATCH in sheets:
-        steps.fill(book, edit, None)
-    for sheet in sheets:
-        sheet.fill(book, edit, (), sheet.hint, "")
+    edit = Edit()
+    _empty(book, edit, [sheet for sheet in SHEETS if not sheet.optional or is_stamped(book, sheet.key)])
     edit.apply(book)
-    unstamp(book, [sheet.key for sheet in sheets])
+    unstamp(book, [sheet.key for sheet in SHEETS if sheet.exists_in(book)])
+
+
+def _empty(book: Book, edit: Edit, sheets: Iterable[Sheet]) -> None:
+    for sheet in (sheet for sheet in sheets if sheet.exists_in(book)):
+        sheet.fill(book, edit, (), sheet.hint, "")
+        if sheet is DISPATCH:
+            steps.fill(book, edit, None)
+        if sheet is BY_UNIT:
+            unit_steps.fill(book, edit, None)
 
 
 def studies_in(book: Book) -> tuple[str, ...]:
     """The studies whose sheets hold results."""
-    filled = {sheet.name for sheet in SHEETS if sheet is not DISPATCH and _is_filled(book, sheet)}
+    filled = {sheet.name for sheet in SHEETS if sheet not in (DISPATCH, BY_UNIT) and _is_filled(book, sheet)}
     names = {"optimum": OPTIMUM.name, **{study: sheet for study, (sheet, _) in ONE_SHEET.items()}}
     return tuple(study for study, sheet in names.items() if sheet in filled)
 

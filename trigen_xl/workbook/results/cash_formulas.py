@@ -18,6 +18,7 @@ from trigen_xl.report import cash_flow as report
 from trigen_xl.report import measures as m
 from trigen_xl.report.checks import FAILED, PASSED
 from trigen_xl.report.content import Field, Form, Item
+from trigen_xl.report.units import with_fuel_labels
 from trigen_xl.report.words import COST_NAMES, FIGURE, NO_IRR, NOT_BUILT, OVER_LIFE, VALUE, irr_cell, notes
 from trigen_xl.workbook.book import Book
 from trigen_xl.workbook.results.sheet import Sheet
@@ -148,7 +149,8 @@ class LiveCashFlow:
             "Every figure above the tables 'From the run' is a formula. Change those tables to try other terms with "
             "the same plant and dispatch; the next run overwrites them."
         )
-        tables = (table.table() for key, table in self._tables.items() if key not in unused)
+        case = self._appraisal.case
+        tables = (with_fuel_labels(case, one.table()) for key, one in self._tables.items() if key not in unused)
         return [*tables, *notes([*report.remarks(self._cash), live])]
 
     def _assumptions(self) -> None:

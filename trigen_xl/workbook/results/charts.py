@@ -7,12 +7,23 @@ from typing import Any
 
 from trigen_xl.report.content import Chart, Field, Ink, Plot, Shape
 from trigen_xl.report.measures import Digits
-from trigen_xl.workbook.results.panels import NUMBER_FORMATS, ROW_POINTS, TITLE_POINTS, Lines, Page, Pen, Rows, labelled
+from trigen_xl.workbook.results.panels import (
+    NUMBER_FORMATS,
+    ROW_POINTS,
+    TITLE_POINTS,
+    Columns,
+    Lines,
+    Page,
+    Pen,
+    Rows,
+    labelled,
+)
 from trigen_xl.workbook.styles import FONT, GREY, RULE, WHITE
 
 # A chart ends in a row this low, which is never hidden: LibreOffice gives a chart of no height its default size.
 SLIVER_POINTS = 1.5
 CHART_ROW = 2  # of its panel, under the title and the caption
+_LABEL = -2  # a field's label lies two places before its first record, and its unit between
 _FONT = {"name": FONT, "size": 9, "color": GREY, "bold": False}
 _DASHES = ("solid", "dash", "round_dot", "dash_dot")
 _KINDS: dict[Shape, dict[str, str]] = {
@@ -27,6 +38,13 @@ _GAPS = {Shape.COLUMNS: 60, Shape.STACKED_COLUMNS: 25, Shape.STACKED_AREAS: 0, S
 _MOVE_AND_SIZE_WITH_HIDDEN_CELLS = 4
 
 
+class _Series(Columns):
+    """Nobody reads a chart's data, and formats for all its cells would only swell the workbook."""
+
+    def draw(self, pen: Pen, top: int) -> None:
+        pen.frame(top, len(self.heights))
+
+
 @dataclass(frozen=True)
 class Picture:
     """A chart under a title. A caption names the axes, since LibreOffice cannot take their titles from cells."""
@@ -36,14 +54,15 @@ class Picture:
     points: float = 195.0
     label_every: int = 0  # categories; 0 leaves it to Excel
     width: int = 1
+    sideways: bool = False  # its data has a row for each series, so that an unused one is hidden, legend and all
 
     @property
     def key(self) -> str:
         return self.plot.form.key
 
     @property
-    def data(self) -> Rows:
-        return Rows(self.plot.form, self.room)
+    def data(self) -> Rows | Columns:
+        return _Series(self.plot.form, self.room) if self.sideways else Rows(self.plot.form, self.room)
 
     @property
     def heights(self) -> list[float]:
@@ -64,13 +83,17 @@ class Picture:
         plot, sheet, workbook = self.plot, pen.sheet.name, pen.styles.workbook
         chart = workbook.add_chart(_KINDS[plot.shape])
         over = workbook.add_chart({"type": "line"}) if plot.lines else None
-        first, last = data_top + 3, data_top + 2 + self.room
+
+        def cells(field: int, first_record: int, last_record: int) -> list[Any]:
+            (top, left), (bottom, right) = (self.data.place(field, at) for at in (first_record, last_record))
+            return [sheet, data_top + top, left, data_top + bottom, right]
+
         for column, ink in enumerate(plot.inks, 1):
             from_end = len(plot.inks) - column
             series: dict[str, Any] = {
-                "name": [sheet, data_top + 1, column],
-                "categories": [sheet, first, 0, last, 0],
-                "values": [sheet, first, column, last, column],
+                "name": cells(column, _LABEL, _LABEL)[:3],
+                "categories": cells(0, 0, self.room - 1),
+                "values": cells(column, 0, self.room - 1),
                 # The chart's copy of its cells, which are empty until a run. None declares numbers, and "" text.
                 "categories_data": [None if plot.shape is Shape.CURVES else ""],
                 "values_data": [None],

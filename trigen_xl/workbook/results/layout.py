@@ -6,6 +6,8 @@ from trigen_xl.model.finance import MAX_YEARS
 from trigen_xl.model.messages import say
 from trigen_xl.report import (
     bills,
+    by_unit,
+    carbon,
     cba,
     checks,
     dispatch,
@@ -20,6 +22,8 @@ from trigen_xl.report import (
 )
 from trigen_xl.report import measures as m
 from trigen_xl.report.content import Field, Form
+from trigen_xl.report.units import MOST_NEWER_UNITS
+from trigen_xl.report.weeks import WEEK_HOURS
 from trigen_xl.workbook.results import cash_formulas as cash
 from trigen_xl.workbook.results.cba_formulas import MAP_TERMS
 from trigen_xl.workbook.results.charts import Picture
@@ -31,7 +35,7 @@ PROBLEMS = Form(
 )
 _PORTRAIT = (32.0, *[11.5] * 7)
 _YEARS, _TAXES, _INPUTS, _SCENARIOS = MAX_YEARS + 1, 3, 12, 36
-_SIZES, _STRATEGIES = 24, 5
+_SIZES, _STRATEGIES, _UNIT_GRIDS = 24, 5, 8
 
 
 def _hint(study: str) -> str:
@@ -47,8 +51,9 @@ SUMMARY = Sheet(
     "To fill this sheet, enter the inputs and run.",
     (44.0, 12.0, 18.0, 40.0),
     (
-        Verdict(name="result_verdict", points=60.0),
+        Verdict(name="result_verdict", points=84.0),
         Columns(summary.FIGURES, prefix="result"),
+        Rows(summary.MORE_SIZES, MOST_NEWER_UNITS, head_lines=1),
         Picture(summary.CASH, _YEARS),
         Text("findings", 20),
         Text("notes", 60),
@@ -59,19 +64,24 @@ OPTIMUM = Sheet(
     _hint("Optimum"),
     _PORTRAIT,
     (
-        Rows(optimum.SIZES, 10),
+        Rows(optimum.SIZES, optimum.SIZE_ROWS),
+        Rows(optimum.MORE_SIZES, MOST_NEWER_UNITS),
         Columns(optimum.COSTS, 3, head_lines=2),
+        Rows(optimum.FUELS, 5),
         Columns(optimum.FLOWS, 3, head_lines=2),
+        Rows(optimum.MORE_FLOWS, 56),
         Columns(optimum.FOOTPRINT, 3, head_lines=2),
         Columns(optimum.INDICATORS, prefix="result"),
         Text("notes", 2),
         Picture(optimum.COST_CHART, 12),
         Rows(optimum.MONTHLY_COSTS, 12, total=True),
         Rows(optimum.MONTHLY_FLOWS, 12, total=True),
+        Rows(optimum.MORE_MONTHLY, 12, total=True),
         Rows(optimum.RANKING, 60),
         Picture(size_curve.CHART, _SIZES, points=225.0),
         Text("size_range", 8),
         Rows(size_curve.POINTS, _SIZES),
+        Rows(size_curve.MORE_POINTS, _SIZES),
     ),
 )
 DISPATCH = Sheet(
@@ -79,10 +89,17 @@ DISPATCH = Sheet(
     _hint("Optimum"),
     (22.0, *[12.5] * 7),
     (
-        *[Picture(plot, dispatch.WEEK_HOURS, 210.0, 24) for plot in dispatch.WEEK.values() for _ in range(2)],
+        *[Picture(plot, WEEK_HOURS, 210.0, 24) for plot in dispatch.WEEK.values() for _ in range(2)],
         *[Picture(plot, 72, 210.0) for plot in dispatch.PERIODS.values() for _ in range(2)],
         Picture(dispatch.DURATION, dispatch.DURATION_POINTS, points=240.0),
     ),
+)
+BY_UNIT = Sheet(
+    "By unit",
+    "A run of the optimum fills this sheet where the plant has PV, a battery, steam or other such additions.",
+    (22.0, *[12.5] * 7),
+    (Picture(by_unit.CHART, WEEK_HOURS, 230.0, 24, sideways=True),) * (2 * len(by_unit.BUSES)),
+    optional=True,
 )
 BILLS = Sheet(
     "Bills",
@@ -94,6 +111,7 @@ BILLS = Sheet(
         Rows(bills.TARIFFS, 8),
         Rows(bills.INVOICES, 12),
         Rows(bills.GAS, 12, total=True),
+        Rows(bills.OTHER_FUELS, 4),
         *[Rows(bills.MONTHLY, 12, total=True)] * 8,
         Text("notes", 40),
     ),
@@ -150,6 +168,7 @@ GRID = Sheet(
         Verdict(points=39.0),
         Text("rates", 20),
         *[Colours(form, 31, 21) for form in grid.GRIDS.values() for _ in range(_TAXES)],
+        *[Colours(grid.UNIT_SIZES, 31, 21)] * _UNIT_GRIDS,
         Text("notes", 30),
     ),
     landscape=True,
@@ -167,6 +186,7 @@ STRATEGIES = Sheet(
         *[Picture(strategies.BY_HOUR, 24)] * 4,
         *[Picture(strategies.BY_SIZE, 6)] * 2,
         Columns(strategies.SIZING, 2, head_lines=2),
+        Rows(strategies.MORE_SIZING, 2),
         Picture(strategies.BY_SHARE, 11),
         Text("notes", 30),
     ),
@@ -195,10 +215,9 @@ SCENARIOS = Sheet(
         Picture(scenarios.NPVS, _SCENARIOS, points=375.0),
         Rows(scenarios.SAFEST, 1),
         Rows(scenarios.DESIGNS, 2 * _SCENARIOS),
-        *(
-            Rows(form, _SCENARIOS)
-            for form in (scenarios.SIZES, scenarios.CHANGES, scenarios.FLOWS, scenarios.FLOW_CHANGES)
-        ),
+        Rows(scenarios.MORE_DESIGNS, 2 * _SCENARIOS),
+        *(Rows(form, _SCENARIOS) for form in (scenarios.SIZES, scenarios.MORE_SIZES, scenarios.CHANGES)),
+        *(Rows(form, _SCENARIOS) for form in (scenarios.FLOWS, scenarios.MORE_FLOWS, scenarios.FLOW_CHANGES)),
         Text("notes", 60),
     ),
     landscape=True,
@@ -216,6 +235,19 @@ RISK = Sheet(
         Text("notes", 40),
     ),
 )
+CARBON = Sheet(
+    "Carbon",
+    _hint("Cost against carbon"),
+    (14.0,) * 7,
+    (
+        Verdict(),
+        Picture(carbon.CHART, carbon.MOST_POINTS, points=225.0),
+        Rows(carbon.POINTS, carbon.MOST_POINTS, head_lines=3),
+        Rows(carbon.SIZES, carbon.MOST_POINTS),
+        Text("notes", 20),
+    ),
+    optional=True,
+)
 CHECKS = Sheet(
     "Checks",
     "To fill this sheet, check the inputs or run.",
@@ -229,4 +261,7 @@ CHECKS = Sheet(
     ),
     good_and_bad=(checks.PASSED, checks.FAILED),
 )
-SHEETS = (SUMMARY, OPTIMUM, DISPATCH, BILLS, CASH_FLOW, CBA, GRID, STRATEGIES, SENSITIVITY, SCENARIOS, RISK, CHECKS)
+SHEETS = (
+    *(SUMMARY, OPTIMUM, DISPATCH, BY_UNIT, BILLS, CASH_FLOW),
+    *(CBA, GRID, STRATEGIES, SENSITIVITY, SCENARIOS, RISK, CARBON, CHECKS),
+)

@@ -58,6 +58,7 @@ class Sheet:
     panels: tuple[Panel, ...]
     landscape: bool = False
     good_and_bad: tuple[str, ...] = ()  # two words that colour their cell
+    optional: bool = False  # hidden while it is empty
 
     @property
     def key(self) -> str:
@@ -94,12 +95,19 @@ class Sheet:
         more = max(one.panel.width for one in self.placed) - len(self.widths)
         return self.widths + self.widths[-1:] * max(more, 0)
 
+    @cached_property
+    def printed_widths(self) -> tuple[float, ...]:
+        """A chart's data may run on to the right of what is printed."""
+        return self.all_widths[: max(len(self.widths), *(panel.width for panel in self.panels))]
+
     def draw(self, workbook: Workbook, styles: Styles) -> Pen:
         """Add the sheet to the template, with every panel hidden."""
         sheet = workbook.add_worksheet(self.name)
-        pen = Pen(sheet, styles, self.all_widths, len(self.widths))
+        pen = Pen(sheet, styles, self.printed_widths, len(self.widths))
         set_up_page(sheet, self.landscape)
-        for column, width in enumerate(pen.widths):
+        if self.optional:
+            sheet.hide()
+        for column, width in enumerate(self.all_widths):
             sheet.set_column(column, column, width, styles(), {"hidden": column >= pen.always_shown})
         for row, points in enumerate(_HEAD_POINTS):
             sheet.set_row(row, points)
@@ -202,7 +210,7 @@ class Sheet:
         edit.page_breaks[area.sheet] = [
             row
             for shown in print_areas
-            for row in page_breaks(shown, self.all_widths[:used], self.landscape, sum(_HEAD_POINTS))
+            for row in page_breaks(shown, self.printed_widths[:used], self.landscape, sum(_HEAD_POINTS))
         ]
 
 

@@ -86,7 +86,7 @@ class Graft:
         text = self._source.package.text(self._source.sheets[name]).replace(' tabSelected="1"', "")
         text = xml.without(text, "row", "mergeCells", "conditionalFormatting", "dataValidations", "drawing")
         text = xml.changed(text, "style", self._styles.cell)
-        added = self._target.add_sheet(name, text, after, hidden=name in self._source.hidden)
+        added = self._target.add_sheet(name, text, after, self._source.states[name])
         self.copy(Area(name, 0, 0, LAST_ROW + 1, LAST_COLUMN + 1), added, 0, 0)
         return added
 

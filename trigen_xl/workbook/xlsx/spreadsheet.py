@@ -47,7 +47,8 @@ class Spreadsheet:
         parts, tabs = package.related(self._main, "worksheet"), root.findall("sheets/sheet")
         self._tabs = [tab.get("name", "") for tab in tabs]  # with the chart sheets
         self.sheets = {tab.get("name", ""): parts[tab.get("id", "")] for tab in tabs if tab.get("id") in parts}
-        self.hidden = {tab.get("name", "") for tab in tabs if tab.get("state", "visible") != "visible"}
+        self.states = {tab.get("name", ""): tab.get("state", "visible") for tab in tabs}
+        self.hidden = {name for name, state in self.states.items() if state != "visible"}
         owners = {str(number): tab for number, tab in enumerate(self._tabs)}
         # What each name refers to, by the name and the sheet that it belongs to, if any.
         self.definitions = {
@@ -103,7 +104,7 @@ class Spreadsheet:
                 )
         return self._editors[sheet]
 
-    def add_sheet(self, name: str, text: str, after: str | None, hidden: bool) -> str:
+    def add_sheet(self, name: str, text: str, after: str | None, state: str) -> str:
         """Put a sheet behind another, or first, and return its name: numbered, if this one is taken."""
         taken = {tab.casefold() for tab in self._tabs}
         numbered = (f"{name} ({number})" for number in itertools.count(2))
@@ -114,10 +115,9 @@ class Spreadsheet:
         def add(index: str) -> str:
             tabs = xml.children(index, "sheets", "sheet")
             number = max(int(xml.attribute(tab, "sheetId")) for tab in tabs) + 1
-            state = ' state="veryHidden"' * hidden
-            tab = (
-                f'<sheet xmlns:r="{RELATIONSHIPS}" name="{html.escape(name)}" sheetId="{number}"{state} r:id="{link}"/>'
-            )
+            hidden = f' state="{state}"' * (state != "visible")
+            identity = f'name="{html.escape(name)}" sheetId="{number}"'
+            tab = f'<sheet xmlns:r="{RELATIONSHIPS}" {identity}{hidden} r:id="{link}"/>'
             at = index.index(tabs[place - 1]) + len(tabs[place - 1]) if place else index.index(tabs[0])
             index = index[:at] + xml.prefixed(tab, prefix_of(index)) + index[at:]
             for counter in ("localSheetId", "activeTab"):
@@ -126,6 +126,14 @@ class Spreadsheet:
 
         self._change_index(add)
         return name
+
+    def show_sheet(self, name: str) -> None:
+        def show(index: str) -> str:
+            tab = xml.children(index, "sheets", "sheet")[self._tabs.index(name)]
+            return index.replace(tab, xml.changed(tab, "state", lambda _: "visible"))
+
+        if name in self.hidden:
+            self._change_index(show)
 
     def define(self, definitions: dict[tuple[str, str], str]) -> None:
         """Add or replace names, given as in `definitions`."""

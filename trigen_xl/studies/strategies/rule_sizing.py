@@ -9,18 +9,22 @@ from dataclasses import dataclass
 import numpy as np
 
 from trigen_xl.engine.cashflow import CashFlow, built_units, cash_flow, present_values
-from trigen_xl.engine.indicators import eu_split
-from trigen_xl.engine.options import Option, equipment_costs, options_of
-from trigen_xl.engine.results import Operation
+from trigen_xl.engine.formulation import CO2_SLACK
+from trigen_xl.engine.indicators import engines_eu_split
+from trigen_xl.engine.options import Option, equipment_costs, loads_of, options_of
+from trigen_xl.engine.results import Operation, Sizes
 from trigen_xl.engine.rules import Rules
-from trigen_xl.engine.rules.machines import is_linear
 from trigen_xl.engine.timeline import Timeline
 from trigen_xl.model.case import Case
-from trigen_xl.model.equipment import UNITS
 from trigen_xl.model.messages import ShortfallError
 from trigen_xl.model.series import Floats
 from trigen_xl.model.studies import Rule
 from trigen_xl.studies.progress import Progress, silent
+from trigen_xl.technologies.converter import Converter
+from trigen_xl.technologies.flows import COOLING, HEAT
+from trigen_xl.technologies.source import Source
+from trigen_xl.technologies.storage import Storage
+from trigen_xl.technologies.technology import of_kind
 
 SHARES = tuple(tenth / 10 for tenth in range(11))
 _MEMBERS_PER_VARIABLE, _MOST_GENERATIONS = 10, 50
@@ -49,13 +53,16 @@ def cash_flow_of(case: Case, plant: Operation, reference: Operation) -> CashFlow
 
 
 def fails_eu_test(case: Case, timeline: Timeline, plant: Operation) -> bool:
-    """Whether high efficiency is required, and some of the engine's output falls short of it."""
-    run = plant.dispatch
-    if not (case.yardsticks.require_high_efficiency and run.engine_kw.any()):
+    """Whether high efficiency is required, and some of the engines' output falls short of it."""
+    if not case.yardsticks.require_high_efficiency:
         return False
-    fuel, power, heat = (float(kw @ timeline.hours) for kw in (run.engine_input_kw, run.engine_kw, run.engine_heat_kw))
-    split = eu_split(fuel, power, heat - float(run.dump_kw @ timeline.hours), plant.sizes["engine"], case.yardsticks)
-    return not split.high_efficiency or split.non_chp_fuel_kwh > 0
+    split = engines_eu_split(case, timeline, plant.sizes, plant.dispatch)
+    return split is not None and (not split.high_efficiency or split.non_chp_fuel_kwh > 0)
+
+
+def misses_co2_cut(case: Case, plant: Operation, reference: Operation) -> bool:
+    cut, today_kg = case.carbon.required_cut, reference.co2_kg
+    return cut is not None and bool(np.any(plant.co2_kg > today_kg - (cut - CO2_SLACK) * abs(today_kg)))
 
 
 def size_under_rule(rules: Rules, reference: Operation, progress: Progress = silent) -> RuleSizing:
@@ -110,14 +117,24 @@ class _Space:
     def __init__(self, rules: Rules, reference: Operation) -> None:
         self.rules, self.reference, self.case, self.rule = rules, reference, rules.case, rules.case.strategies.rule
         self.options = options = options_of(rules.case, rules.timeline)
-        self.free = [key for key in UNITS if options[key].smallest < options[key].largest]
-        self.peak_cooling_kw = float(rules.timeline.cooling_kw.max())
-        self.splits = bool(self.peak_cooling_kw and options["absorption"].largest and options["chiller"].largest)
-        heaters = [key for key in rules.backups if options[key].largest > 0]
-        follow = {"absorption", *(key for key in ("chiller", *heaters[-1:]) if is_linear(self.case, key))}
-        idle = {"cold_store"} if self.rule is Rule.FOLLOW_ELECTRIC else {"cold_store", "heat_store"}
+        self.free = [key for key, option in options.items() if option.smallest < option.largest]
+        self.peak_cooling_kw = loads_of(rules.case, rules.timeline)[COOLING].peak_kw
+        chillers, absorbers, heaters = (
+            [key for key in keys if options[key].largest > 0]
+            for keys in (rules.chillers, rules.absorbers, rules.heaters)
+        )
+        self.splits = bool(self.peak_cooling_kw and chillers and absorbers)
+        units = self.case.units
+        linear = {one.key for one in of_kind(units, Converter) if one.technology.is_linear(one)}
+        follow = {*absorbers, *linear.intersection([*chillers, *heaters[-1:]])}
+        # A store stays idle unless the rule leaves something over for it.
+        stores = {one.key: one.product for one in of_kind(units, Storage)}
+        has_spare_heat = self.rule is Rule.FOLLOW_ELECTRIC or any(one.product == HEAT for one in of_kind(units, Source))
+        idle = {key for key, bus in stores.items() if bus == COOLING or (bus == HEAT and not has_spare_heat)}
+        self.on_engine_heat = {*self.case.engines, *(key for key, bus in stores.items() if bus == HEAT)}
         self.searched = [key for key in self.free if key not in follow | idle]
-        self.trimmed = [key for key in self.free if key not in idle and _trims(self.case, key)]
+        # These would run just the same if they were no larger than their peak.
+        self.trimmed = [key for key in self.free if key in linear and key not in self.case.engines]
         self.start = {key: option.smallest if key in idle else option.largest for key, option in options.items()}
         self.variables = len(self.searched) + self.splits
         self.trials, self._lump_gain = 0, max(-present_values(self.case).if_built, 0.0)
@@ -140,33 +157,29 @@ class _Space:
     def design(self, point: Floats) -> Design | None:
         sizes, share = self._decoded(point)
         try:
-            flows = self.rules.flows(sizes, self.rule, share)
+            dispatch = self.rules.dispatch(sizes, self.rule, share)
         except ShortfallError:
             return None
-        sizes |= {key: at_least(self.options[key], float(flows[f"{key}_kw"].max())) for key in self.trimmed}
-        plant = self.rules.billed(sizes, flows)
-        if fails_eu_test(self.case, self.rules.timeline, plant):
+        needed = {key: at_least(self.options[key], self.rules.size_needed(key, dispatch)) for key in self.trimmed}
+        plant = self.rules.billed(sizes.but(needed), dispatch)
+        if fails_eu_test(self.case, self.rules.timeline, plant) or misses_co2_cut(self.case, plant, self.reference):
             return None
         return Design(share, plant, cash_flow_of(self.case, plant, self.reference))
 
     def without_engine(self, point: Floats) -> Floats:
         """No engine, and nothing that lives on its heat."""
-        kept = [place * (key not in ("engine", "heat_store")) for key, place in zip(self.searched, point, strict=False)]
+        kept = [place * (key not in self.on_engine_heat) for key, place in zip(self.searched, point, strict=False)]
         return np.array(kept + [1.0] * self.splits)
 
-    def _decoded(self, point: Floats) -> tuple[dict[str, float], float | None]:
-        sizes, share = dict(self.start), float(point[-1]) if self.splits else None
+    def _decoded(self, point: Floats) -> tuple[Sizes, float | None]:
+        sizes, share = Sizes(self.start), float(point[-1]) if self.splits else None
         for key, place in zip(self.searched, point.tolist(), strict=False):
             sizes[key] = _size_at(self.options[key], place)
-        if "absorption" in self.free:
-            cold_kw = max((1 - (share or 0.0)) * self.peak_cooling_kw, self.peak_cooling_kw - sizes["chiller"])
-            sizes["absorption"] = at_least(self.options["absorption"], cold_kw)
+        for key in (key for key in self.rules.absorbers if key in self.free):
+            electric_kw = sum(sizes[chiller] for chiller in self.rules.chillers)
+            cold_kw = max((1 - (share or 0.0)) * self.peak_cooling_kw, self.peak_cooling_kw - electric_kw)
+            sizes[key] = at_least(self.options[key], cold_kw)
         return sizes, share
-
-
-def _trims(case: Case, key: str) -> bool:
-    """Whether the unit would run just the same if it were no larger than its peak."""
-    return key not in ("engine", "heat_store") and is_linear(case, key)
 
 
 def _size_at(option: Option, place: float) -> float:

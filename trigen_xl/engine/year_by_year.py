@@ -1,0 +1,78 @@
+"""A chosen plant, dispatched anew in each project year: at that year's prices, demand and age."""
+
+from __future__ import annotations
+
+from collections.abc import Hashable, Mapping, Sequence
+from dataclasses import replace
+from typing import TypeVar
+
+import numpy as np
+
+from trigen_xl.engine.cashflow import PresentValues
+from trigen_xl.engine.formulation import Formulation
+from trigen_xl.engine.operation import Plan
+from trigen_xl.engine.options import held
+from trigen_xl.engine.periods import Periods, plant_changes, redispatches
+from trigen_xl.engine.results import Operation
+from trigen_xl.engine.search import best_plan
+from trigen_xl.model.messages import InputError
+from trigen_xl.model.series import Floats
+from trigen_xl.solvers.task import Memory
+
+_Key = TypeVar("_Key", bound=Hashable)
+_LEAST_SECONDS = 2.0  # for one year's search, however many years share the time limit
+
+
+def year_by_year(form: Formulation, values: PresentValues, plan: Plan) -> Plan:
+    """`plan` came from a search of `form`. Its bound moves with its cost, so the gap stays that of the search."""
+    case, searched = form.case, plan.operation
+    if not redispatches(case, form.timeline):
+        return plan
+    years, memory, timed_out = case.finance.years, Memory(), plan.timed_out
+    hurried = replace(case, search=replace(case.search, seconds=max(case.search.seconds / years, _LEAST_SECONDS)))
+    options, running = held(case, searched.sizes), values.without_investment()
+    may_repeat = not plant_changes(case)  # the searched dispatch would do in every year
+    chosen = []
+    for year in range(years):
+        periods = Periods.one_year(years, year)
+        one_year = replace(form, case=hurried, options=options, periods=periods, weights=periods.weights(values))
+        try:
+            found = best_plan(one_year, running, memory=memory)
+        except InputError:
+            if not may_repeat:
+                raise
+            chosen.append(searched)
+            continue
+        timed_out |= found.timed_out
+        # An on/off search ends within its gap, so the searched dispatch may be the better one.
+        candidates = (found.operation, searched) if may_repeat else (found.operation,)
+        chosen.append(min(candidates, key=lambda one: _present_cost_of(year, one, values)))
+    operation = _joined(chosen)
+    gain = values.of(searched.costs) - values.of(operation.costs)
+    solver_cost, least_cost = plan.solver_cost - gain, plan.least_cost - gain
+    return replace(
+        plan, operation=operation, solver_cost=solver_cost, least_cost=least_cost, timed_out=timed_out, yearly_gain=gain
+    )
+
+
+def _present_cost_of(year: int, operation: Operation, values: PresentValues) -> float:
+    return sum(float(values.cost[name][year] * yearly[year]) for name, yearly in operation.costs.items())
+
+
+def _joined(by_year: Sequence[Operation]) -> Operation:
+    """Each year's figures from its own operation."""
+
+    def joined(tables: Sequence[Mapping[_Key, Floats]]) -> dict[_Key, Floats]:
+        keys = dict.fromkeys(key for table in tables for key in table)
+        return {
+            key: np.array([table[key][year] if key in table else 0.0 for year, table in enumerate(tables)])
+            for key in keys
+        }
+
+    return replace(
+        by_year[0],
+        costs=joined([one.costs for one in by_year]),
+        kwh=joined([one.kwh for one in by_year]),
+        starts=joined([one.starts for one in by_year]),
+        co2_kg=np.array([one.co2_kg[year] for year, one in enumerate(by_year)]),
+    )

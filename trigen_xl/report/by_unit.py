@@ -1,0 +1,123 @@
+"""The dispatch unit by unit, for a plant with more than the Dispatch sheet's charts and columns can tell apart."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from enum import Enum, auto
+
+import numpy as np
+
+from trigen_xl.engine.conditions import first_year_demand_kw
+from trigen_xl.engine.results import Appraisal
+from trigen_xl.model.case import Case
+from trigen_xl.model.messages import Note, say
+from trigen_xl.model.series import Floats
+from trigen_xl.report import measures as m
+from trigen_xl.report.content import Chart, Field, Form, Ink, Plot, Section, Shape, Table
+from trigen_xl.report.dispatch import STEPS, step_columns
+from trigen_xl.report.units import bus_name, flow_name, in_order
+from trigen_xl.report.weeks import Stretch, stretches_of
+from trigen_xl.report.words import FLOW_NAMES, listed
+from trigen_xl.technologies import flows as f
+from trigen_xl.technologies.flows import Bus, Port, Role
+from trigen_xl.technologies.source import Source
+from trigen_xl.technologies.storage import Storage
+
+BUSES = (f.ELECTRICITY, f.STEAM, f.HEAT, f.COOLING)
+MOST_STEP_COLUMNS = 64
+
+
+class _Part(Enum):
+    """What a series does on its bus."""
+
+    ENGINE = auto()
+    SOURCE = auto()
+    MACHINE = auto()
+    STORE = auto()
+    SUPPLY = auto()  # the grid, or steam that is let down
+    USER = auto()
+    SURPLUS = auto()  # export, dumping, or steam that is let down
+
+
+# A chart has a series for each colour, so that a part has its colours in every chart. Unused ones are hidden.
+_INKS = {
+    _Part.ENGINE: (Ink.PLANT, Ink.ENGINE_2, Ink.ENGINE_3, Ink.ENGINE_4),
+    _Part.SOURCE: (Ink.SUN, Ink.SUN_2),
+    _Part.MACHINE: (Ink.LOSS, Ink.MACHINE_2, Ink.MACHINE_3, Ink.MACHINE_4),
+    _Part.STORE: (Ink.FOURTH,),
+    _Part.SUPPLY: (Ink.REFERENCE,),
+    _Part.USER: (Ink.THIRD, Ink.USER_2, Ink.USER_3),
+    _Part.SURPLUS: (Ink.SECOND,),
+}
+_SERIES = sum(map(len, _INKS.values())) + 1
+CHART = Plot(
+    Form("unit_chart", say("Dispatch by unit"), (Field(say("Time"), m.TEXT), *[Field("", m.KW)] * _SERIES)),
+    Shape.STACKED_AREAS,
+    say("Power"),
+    (*(ink for inks in _INKS.values() for ink in inks), Ink.DEMAND),
+    lines=1,
+)
+UNIT_STEPS = Form("unit_steps", say("Every flow in every step of year 1 (not printed)"), STEPS.fields[:2])
+
+
+def section(appraisal: Appraisal) -> Section:
+    charts = [
+        chart
+        for stretch in stretches_of(appraisal.timeline)
+        for bus in BUSES
+        for chart in _chart(appraisal, bus, stretch)
+    ]
+    return Section(say("By unit"), tuple(charts))
+
+
+def steps_table(appraisal: Appraisal) -> Table:
+    """The demand on each bus, every flow that occurs, and the stores' contents."""
+    case, dispatch = appraisal.case, appraisal.plant.dispatch
+    demands = first_year_demand_kw(case, appraisal.timeline)
+    series = [(Field(_demand_name(case, bus), m.KW), kw) for bus, kw in demands.items()]
+    series += [(Field(flow_name(case, port), m.KW), dispatch.kw(port)) for port in in_order(case, dispatch.flows_kw)]
+    for key, kwh in dispatch.content_kwh.items():
+        unit = case.units[key]
+        words = "{unit}: content above its floor" if unit.technology.floor_share else "{unit}: content"
+        series.append((Field(say(words, unit=unit.name), m.STORED_KWH), kwh))
+    fields, values = zip(*[one for one in series if one[1].any()][: MOST_STEP_COLUMNS - 2], strict=True)
+    return UNIT_STEPS.filled(step_columns(appraisal.timeline, values), fields=(*UNIT_STEPS.fields, *fields))
+
+
+def _demand_name(case: Case, bus: Bus) -> Note:
+    return say("{carrier}: demand", carrier=bus_name(case, bus))
+
+
+def _part_and_name(case: Case, port: Port) -> tuple[_Part, Note]:
+    if port.unit not in case.sections:
+        return _Part.SUPPLY if port.role is Role.OUTPUT else _Part.SURPLUS, flow_name(case, port)
+    unit = case.unit(port.unit)
+    if isinstance(unit.technology, Storage):
+        return _Part.STORE, unit.name
+    if port.role is not Role.OUTPUT:
+        return _Part.USER, FLOW_NAMES["parasitic_kw"] if port.role is Role.OWN_USE else unit.name
+    is_source = isinstance(unit.technology, Source)
+    return _Part.ENGINE if unit.technology.is_engine else _Part.SOURCE if is_source else _Part.MACHINE, unit.name
+
+
+def _chart(appraisal: Appraisal, bus: Bus, stretch: Stretch) -> Iterator[Chart]:
+    """What supplies the bus stands above the axis, and what takes from it besides the site hangs below."""
+    case, dispatch = appraisal.case, appraisal.plant.dispatch
+    parts: dict[_Part, dict[Note, Floats]] = {part: {} for part in _INKS}
+    for port in in_order(case, (port for port, kw in dispatch.flows_kw.items() if port.bus == bus and kw.any())):
+        part, name = _part_and_name(case, port)
+        parts[part][name] = parts[part].get(name, 0.0) + port.sign * dispatch.kw(port)
+    if not any(np.abs(kw[stretch.steps]).max() > 1e-6 for named in parts.values() for kw in named.values()):
+        return
+    series: list[tuple[str, Floats | None]] = []
+    for part, inks in _INKS.items():
+        named, last = list(parts[part].items()), len(inks) - 1
+        if len(named) > len(inks):  # the last colour takes all that are left
+            names, flows = zip(*named[last:], strict=True)
+            named[last:] = [(listed(names), np.sum(flows, axis=0))]
+        series += [*named, *[("", None)] * (len(inks) - len(named))]
+    series.append((_demand_name(case, bus), first_year_demand_kw(case, appraisal.timeline)[bus]))
+    columns = [[None] * len(stretch.labels) if kw is None else stretch.means(kw) for _, kw in series]
+    fields = (CHART.form.fields[0], *(Field(name, m.KW) for name, _ in series))
+    title = say("{carrier}: {period}", carrier=bus_name(case, bus), period=stretch.title)
+    yield CHART.filled(list(zip(stretch.labels, *columns, strict=True)), title=title, fields=fields)

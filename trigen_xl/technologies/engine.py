@@ -1,0 +1,126 @@
+"""An engine, turbine or fuel cell, sized in kW electric:
+
+recovered heat = fuel × heat efficiency(load) × exchanger efficiency
+
+Steam keeps the same share of that heat at every load.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from trigen_xl.model.declare import number, percent
+from trigen_xl.model.messages import Findings, Note, say
+from trigen_xl.model.series import Floats
+from trigen_xl.technologies.converter import FULL_LOAD, Converter, burns, first_fuel, part_load_curve, second_fuel
+from trigen_xl.technologies.flows import ELECTRICITY, HEAT, STEAM, Bus, Fuel, Port, Role
+from trigen_xl.technologies.technology import Status, Unit
+from trigen_xl.technologies.weather import Climate, Condition, Surroundings
+
+if TYPE_CHECKING:
+    from trigen_xl.technologies.network import Network
+
+
+@dataclass(frozen=True)
+class Engine(Converter):
+    name = say("Engine")
+    title = "Engine or turbine"
+    help = "Sized in kW electric."
+    product = ELECTRICITY
+    rated_by = "electric_efficiency"
+    is_engine = True
+    serves_base_load = True
+
+    electric_efficiency: float = percent(0.37, "Electric efficiency", "At full load, on LHV.", low=0.05, high=0.7)
+    heat_efficiency: float = percent(0.45, "Heat efficiency", "Recoverable heat per fuel, on LHV.", high=0.95)
+    heat_curve: tuple[float, ...] = part_load_curve("Part-load heat efficiency")
+    exchanger_efficiency: float = percent(
+        1.0, "Heat exchanger efficiency", "On the heat recovered.", positive=True, rare=True
+    )
+    ramp_per_hour: float | None = percent(
+        None, "Ramp limit", "Empty: none.", "% of size an hour", positive=True, high=12.0, rare=True
+    )
+    start_cost: float = number(0.0, "Start cost", "{cost} per start of a unit", rare=True)
+    steam_efficiency: float = percent(
+        0.0, "Steam efficiency", "The part of the heat efficiency that can be had as steam.", high=0.95, rare=True
+    )
+    fuel: Fuel = first_fuel()
+    second_fuel: Fuel | None = second_fuel()
+
+    def inputs(self) -> tuple[Bus, ...]:
+        return burns(self.fuel, self.second_fuel)
+
+    @property
+    def may_be_unlimited(self) -> bool:
+        return False
+
+    @property
+    def cost_per_start(self) -> float:
+        return self.start_cost
+
+    def heat_efficiency_at(self, unit: Unit[Any], loads: Floats) -> Floats:
+        """Heat per fuel, before the heat exchanger."""
+        points = [(one.load, one.heat_efficiency) for one in unit.load_points if one.heat_efficiency is not None]
+        if points:
+            return np.interp(loads, *np.transpose(points))
+        return np.asarray(np.polyval(self.heat_curve or (self.heat_efficiency,), loads))
+
+    def steam_share(self, unit: Unit[Any]) -> float:
+        """Of its recovered heat; 0 where the site has no use for steam as such."""
+        if not (unit.has_steam and self.steam_efficiency):
+            return 0.0
+        return self.steam_efficiency / float(self.heat_efficiency_at(unit, FULL_LOAD)[0])
+
+    def by_products(self, unit: Unit[Any], loads: Floats) -> dict[Bus, Floats]:
+        recovered, steam = self.heat_efficiency_at(unit, loads) * self.exchanger_efficiency, self.steam_share(unit)
+        return {HEAT: recovered * (1 - steam), STEAM: recovered * steam} if steam else {HEAT: recovered}
+
+    def is_linear(self, unit: Unit[Any]) -> bool:
+        return super().is_linear(unit) and not self.heat_curve
+
+    def condition(self, unit: Unit[Any], surroundings: Surroundings) -> Condition:
+        in_this_air = super().condition(unit, surroundings)
+        return in_this_air._replace(capacity=in_this_air.capacity * surroundings.in_service)
+
+    def ramp_share(self, duration_h: float) -> float:
+        """The share of its size by which its output may change from one step to the next.
+
+        It is at least one unit's minimum load, or no unit could ever start or stop.
+        """
+        if self.ramp_per_hour is None:
+            return np.inf
+        return max(self.ramp_per_hour * duration_h, self.min_load / self.count)
+
+    def add_to(self, network: Network, unit: Unit[Any]) -> None:
+        super().add_to(network, unit)
+        limit, previous = self.ramp_share(float(network.duration_h[0])), network.previous
+        if limit >= 1 or previous is None:
+            return
+        now, shape = network.flows[Port(unit.key, ELECTRICITY, Role.OUTPUT)], network.programme.steps
+        before = [(columns[:, previous], -np.broadcast_to(factor, shape)[:, previous]) for columns, factor in now]
+        network.programme.rows([*now, *before, (network.size(unit.key), -limit)], high=0.0)
+        network.programme.rows([*now, *before, (network.size(unit.key), limit)], low=0.0)
+
+    def most_efficiency(self, hhv_per_lhv: float) -> float:
+        return hhv_per_lhv
+
+    def check(self, unit: Unit[Any], climate: Climate, findings: Findings) -> None:
+        super().check(unit, climate, findings)
+        if self.steam_efficiency > self.heat_efficiency_at(unit, FULL_LOAD)[0] + 1e-9 and self.steam_efficiency:
+            message = "The steam efficiency is above the heat efficiency, of which it is a part."
+            findings.add(f"{unit.key}_steam_efficiency", message, "Correct either.", f"{self.steam_efficiency:.1%}")
+
+    def performance(self, unit: Unit[Any], climate: Climate) -> Note:
+        figures = {"electric": self.rated_efficiency(unit), "heat": float(self.heat_efficiency_at(unit, FULL_LOAD)[0])}
+        if self.steam_share(unit):
+            words = "{electric:.1%} electric, {heat:.1%} heat, of which {steam:.1%} steam"
+            return say(words, steam=self.steam_efficiency, **figures)
+        return say("{electric:.1%} electric, {heat:.1%} heat", **figures)
+
+
+def placeholder(status: Status) -> Engine:
+    """As a blank workbook has it."""
+    return Engine(status=status, cost_per_size=1500.0, om_per_kwh=0.015)

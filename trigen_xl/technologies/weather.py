@@ -1,0 +1,89 @@
+"""The weather and the sun at the site, as typed or imported, and what they do to a unit in each step."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from trigen_xl.model.declare import Kind, declare, number
+from trigen_xl.model.series import Floats, Series
+
+TYPICAL_YEAR = 2001  # any year without a 29 February would do
+
+
+def _irradiance(label: str) -> Any:
+    return number(None, label, "W/m²", high=1500.0)  # above the atmosphere the sun gives about 1,361
+
+
+@dataclass(frozen=True)
+class Location:
+    latitude: float | None = number(None, "Latitude", "° north", "South is negative.", low=-90.0, high=90.0)
+    longitude: float | None = number(None, "Longitude", "° east", "West is negative.", low=-180.0, high=180.0)
+    utc_offset_h: float | None = number(
+        None, "Standard time", "h ahead of UTC", "Without summer time.", low=-12.0, high=14.0
+    )
+    altitude_m: float = number(0.0, "Altitude", "m", low=-500.0, high=6000.0)
+    monthly_temperatures_c: tuple[float, ...] = declare(
+        Kind.NUMBERS,
+        (),
+        "Monthly mean temperatures",
+        "°C",
+        "Twelve, from January: 2; 3; 7; … Used where the Weather sheet is empty.",
+        low=-60.0,
+        high=50.0,
+    )
+
+
+@dataclass(frozen=True)
+class YearWeather:
+    temperature_c: Series | None = number(None, "Air temperature", "°C", low=-70.0, high=60.0)
+    global_w_per_m2: Series | None = _irradiance("Global horizontal irradiance")
+    direct_w_per_m2: Series | None = _irradiance("Direct normal irradiance")
+    diffuse_w_per_m2: Series | None = _irradiance("Diffuse horizontal irradiance")
+    wind_m_per_s: Series | None = number(None, "Wind speed at 10 m", "m/s", high=75.0)
+
+
+@dataclass(frozen=True)
+class YearSolar:
+    pv_kw_per_kw: Series | None = number(None, "PV output", "kW AC per kW DC", high=1.5)
+    collector_kw_per_m2: Series | None = number(None, "Collector output", "kW per m²", high=1.2)
+
+
+def hours_of_typical_year() -> Any:
+    return np.arange(f"{TYPICAL_YEAR}-01", f"{TYPICAL_YEAR + 1}-01", dtype="datetime64[h]").astype("datetime64[m]")
+
+
+@dataclass(frozen=True)
+class Climate:
+    location: Location
+    weather: YearWeather
+    solar: YearSolar
+
+    @property
+    def temperature_c(self) -> Series | None:
+        """The Weather sheet's; else each month's mean, all month long."""
+        if self.weather.temperature_c is not None or len(self.location.monthly_temperatures_c) != 12:
+            return self.weather.temperature_c
+        starts = hours_of_typical_year()
+        month = starts.astype("datetime64[M]").astype(int) % 12
+        return Series(starts, np.array(self.location.monthly_temperatures_c)[month])
+
+
+@dataclass(frozen=True, eq=False)
+class Surroundings:
+    """What the units run in, over the periods and steps of a dispatch."""
+
+    climate: Climate
+    on_steps: Callable[[Series], Floats]  # a year of weather or yield, laid on the steps by date and time
+    in_service: Floats | float  # the share of each step in which the engines are not stopped for maintenance
+    ages_years: Floats  # of each period since year 1, as a column
+
+
+class Condition(NamedTuple):
+    """A unit against its rating: one figure, or one for each step, or for each period and step."""
+
+    capacity: Any = 1.0  # the most that it can give or hold, per unit of its size
+    efficiency: Any = 1.0  # as a multiple of its rated efficiency or COP
