@@ -3,8 +3,11 @@
 import datetime
 from xml.etree import ElementTree
 
+import openpyxl
+import pytest
 from checkout import parts_of
 
+from trigen_xl.workbook.book import Area
 from trigen_xl.workbook.xlsx.chart_caches import ChartCaches
 from trigen_xl.workbook.xlsx.editor import SheetEditor
 
@@ -40,3 +43,18 @@ def test_a_user_s_chart_gets_the_present_values_or_none_but_never_the_old_ones()
         chart = f'<chart>{series}<plotVisOnly val="{visible_only}"/></chart>'
         found = caches_in(ChartCaches({"Own": editor}, lambda: ["R&D <1>"]).renewed(chart))
         assert [points for *_, points in found] == [{0: "R&D <1>", **numbers}, numbers, None, None, None]
+
+
+def test_after_a_run_each_chart_carries_the_cells_that_it_plots(ran):
+    book, count = openpyxl.load_workbook(ran, data_only=True), 0
+    for cells, kind, points in caches_of(ran):
+        area = Area.parse(cells)
+        sheet = book[area.sheet]
+        shown = [row + 1 for row in range(area.row, area.row + area.height) if not sheet.row_dimensions[row + 1].hidden]
+        values = [sheet.cell(row, area.column + 1).value for row in shown]
+        expected = {index: value for index, value in enumerate(values) if value not in (None, "")}
+        assert points.keys() == expected.keys(), cells
+        for index, value in expected.items():
+            assert points[index] == value if isinstance(value, str) else float(points[index]) == pytest.approx(value)
+        count += len(points) * (kind == "num")
+    assert count > 200

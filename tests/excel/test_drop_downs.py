@@ -57,7 +57,6 @@ def test_every_offered_choice_is_accepted_and_every_accepted_one_is_offered(path
 @pytest.mark.parametrize("released", [FORMAT_1, FORMAT_1.with_name("format-2.xlsx")], ids=["1", "2"])
 def test_an_upgrade_mends_the_drop_downs_of_a_released_workbook(upgraded, released):
     book = FileBook(upgraded(released))
-    renew_choices(book)
     assert faulty_drop_downs(book) == []
     assert not renew_choices(book)
 

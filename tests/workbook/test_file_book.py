@@ -52,7 +52,7 @@ def test_only_our_parts_change_in_two_runs(path):
     after = parts_of(path)
     changed = {name for name in before if after[name] != before[name]}
     assert changed == {"xl/worksheets/sheet1.xml", "xl/charts/chart1.xml", "xl/workbook.xml"}
-    assert b"numCache" not in after["xl/charts/chart1.xml"] and after["xl/workbook.xml"].count(b"fullCalcOnLoad") == 1
+    assert b"<c:v>5</c:v>" in after["xl/charts/chart1.xml"] and after["xl/workbook.xml"].count(b"fullCalcOnLoad") == 1
     sheet = openpyxl.load_workbook(path, data_only=True)["Ours"]
     assert [[cell.value for cell in row] for row in sheet["A1:D2"]] == [
         [5, "51", None, None],

@@ -18,6 +18,7 @@ from trigen_xl.model.messages import Note, say
 from trigen_xl.model.names import SERIES_PARTS, single_inputs
 from trigen_xl.workbook import backups, layout, staleness, template
 from trigen_xl.workbook.book import Area, Block, Span, place_name
+from trigen_xl.workbook.choice_upgrade import renew_choices
 from trigen_xl.workbook.file_book import FileBook
 from trigen_xl.workbook.input_cells import INPUT_NAMES
 from trigen_xl.workbook.reader import read_case
@@ -58,6 +59,8 @@ def _upgrade(book: FileBook) -> list[Note]:
         notes = _Upgrade(book, FileBook(book.path, template.workbook_bytes(_frame(book, before.case), False))).run()
     except (ValueError, LookupError):
         raise content.package.damaged("its sheets or formats cannot be extended") from None
+    if renew_choices(book):
+        notes.append(say("Renewed the drop-down lists."))
     if redraw_charts(book, SHEETS):
         notes.append(say("Mended the charts, which another program had saved."))
     if was < layout.FORMAT_VERSION:

@@ -17,13 +17,13 @@ from trigen_xl.model.typed_calendar import day_zero
 from trigen_xl.workbook.book import Area, Formula, Rows, Uncalculated, Value, on_sheet, stored_at
 from trigen_xl.workbook.xlsx import elements as xml
 from trigen_xl.workbook.xlsx.calculation import UNKNOWN, work_out
+from trigen_xl.workbook.xlsx.chart_caches import ChartCaches
 from trigen_xl.workbook.xlsx.editor import SheetEditor
 from trigen_xl.workbook.xlsx.package import RELATIONSHIPS, Package, relationships_of
 from trigen_xl.workbook.xlsx.references import Place, References
 from trigen_xl.workbook.xlsx.values import MAX_CELLS, MAX_ROWS, TooLarge, prefix_of, shared_strings, sheet_values
 
 _EMPTY_SHEET = '<worksheet xmlns="http://schemas.openxmlformats.org/spreadsheetml/2006/main"><sheetData/></worksheet>'
-_CHART_CACHE = re.compile(r"<(\w+:)?(numCache|strCache|multiLvlStrCache)\b(?:[^>]*/>|.*?</(?:\w+:)?\2>)", re.DOTALL)
 
 
 class Spreadsheet:
@@ -163,10 +163,11 @@ class Spreadsheet:
         for sheet, editor in self._editors.items():
             with self.blaming(sheet):
                 package.replace(self.sheets[sheet], editor.xml())
-        for chart in self.charts_of(self._editors):
-            text, caches = _CHART_CACHE.subn("", package.text(chart))
-            if caches:
-                package.replace(chart, text)
+        caches = ChartCaches(self._editors, lambda: self._strings)
+        for sheet in self._editors:
+            for chart in self.charts_of([sheet]):
+                with self.blaming(sheet):
+                    package.replace(chart, caches.renewed(package.text(chart)))
         if self._editors:
             self._ask_for_calculation()
         return package.to_bytes()
