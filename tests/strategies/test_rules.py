@@ -8,7 +8,7 @@ from small_cases import day_case, flows, one_day_case, year_case
 
 from trigen_xl.engine.appraise import appraise
 from trigen_xl.engine.rules import Rules
-from trigen_xl.engine.rules.cycles import ramped_below, store_levels
+from trigen_xl.engine.rules.cycles import Ramp, ramped_below, store_levels
 from trigen_xl.engine.site import site_of
 from trigen_xl.model.equipment import Outage
 from trigen_xl.model.messages import ShortfallError
@@ -133,7 +133,7 @@ def test_the_cycles_match_plain_loops(seed):
         levels.append(level)
     assert store_levels(120.0, np.full(24, kept), offered.clip(-25, 25), previous) == pytest.approx(levels[-24:])
     apart = np.minimum((HOUR - HOUR[:, None]) % 24, (HOUR[:, None] - HOUR) % 24)
-    assert ramped_below(offered, 3.0, previous) == pytest.approx((offered + 3 * apart).min(axis=1))
+    assert ramped_below(offered, Ramp(3.0, 3.0), previous) == pytest.approx((offered + 3 * apart).min(axis=1))
 
 
 def random_plant(seed):

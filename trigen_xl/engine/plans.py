@@ -153,7 +153,7 @@ def _without_idle_size(form: Formulation, values: PresentValues, plan: Plan) -> 
     for key in network.sizes:
         unit, option = case.units[key], form.options[key]
         inputs = unit.technology
-        size_shapes_dispatch = isinstance(inputs, Engine) and (inputs.ramp_per_hour or inputs.count > 1)
+        size_shapes_dispatch = isinstance(inputs, Engine) and (min(inputs.ramps_per_hour) < np.inf or inputs.count > 1)
         if option.listed or key in network.switched or size_shapes_dispatch:
             continue
         in_use = inputs.size_in_use(unit, plan.dispatch) / np.maximum(network.conditions[key].capacity, 1e-9)

@@ -68,7 +68,7 @@ def of_a_new_plant(
             yield say("The heat store loses more than half of the heat put into it: it acts as a heat dump.")
     step_h = float(timeline.duration_h[0])
     for engine in (unit.technology for unit in of_kind(case.units, Engine)):
-        if engine.ramp_per_hour and engine.ramp_share(step_h) > engine.ramp_per_hour * step_h:
+        if min(engine.ramp_shares(step_h)) > min(engine.ramps_per_hour) * step_h:
             yield say(
                 "The ramp limit is raised to one unit's minimum load per step, so that a unit can start and stop."
             )

@@ -41,7 +41,10 @@ class Engine(Converter):
         1.0, "Heat exchanger efficiency", "On the heat recovered.", positive=True, rare=True
     )
     ramp_per_hour: float | None = percent(
-        None, "Ramp limit", "Empty: none.", "% of size an hour", positive=True, high=12.0, rare=True
+        None, "Ramp limit", "Up and down. Empty: none.", "% of size an hour", positive=True, high=12.0, rare=True
+    )
+    ramp_down_per_hour: float | None = percent(
+        None, "Ramp limit down", "Empty: as the ramp limit.", "% of size an hour", positive=True, high=12.0, rare=True
     )
     start_cost: float = number(0.0, "Start cost", "{cost} per start of a unit", rare=True)
     steam_efficiency: float = percent(
@@ -85,24 +88,32 @@ class Engine(Converter):
         in_this_air = super().condition(unit, surroundings)
         return in_this_air._replace(capacity=in_this_air.capacity * surroundings.in_service)
 
-    def ramp_share(self, duration_h: float) -> float:
-        """The share of its size by which its output may change from one step to the next.
+    @property
+    def ramps_per_hour(self) -> tuple[float, float]:
+        """Up and down, as shares of its size; infinite where there is no limit."""
+        up = self.ramp_per_hour or np.inf
+        return up, self.ramp_down_per_hour or up
 
-        It is at least one unit's minimum load, or no unit could ever start or stop.
+    def ramp_shares(self, duration_h: float) -> tuple[float, float]:
+        """The shares of its size by which its output may rise, and fall, from one step to the next.
+
+        Each is at least one unit's minimum load, or no unit could ever start or stop.
         """
-        if self.ramp_per_hour is None:
-            return np.inf
-        return max(self.ramp_per_hour * duration_h, self.min_load / self.count)
+        up, down = (max(limit * duration_h, self.min_load / self.count) for limit in self.ramps_per_hour)
+        return up, down
 
     def add_to(self, network: Network, unit: Unit[Any]) -> None:
         super().add_to(network, unit)
-        limit, previous = self.ramp_share(float(network.duration_h[0])), network.previous
-        if limit >= 1 or previous is None:
+        network.exchanger_efficiencies[unit.key] = self.exchanger_efficiency
+        (up, down), previous = self.ramp_shares(float(network.duration_h[0])), network.previous
+        if min(up, down) >= 1 or previous is None:
             return
         now, shape = network.flows[Port(unit.key, ELECTRICITY, Role.OUTPUT)], network.programme.steps
         before = [(columns[:, previous], -np.broadcast_to(factor, shape)[:, previous]) for columns, factor in now]
-        network.programme.rows([*now, *before, (network.size(unit.key), -limit)], high=0.0)
-        network.programme.rows([*now, *before, (network.size(unit.key), limit)], low=0.0)
+        if up < 1:
+            network.programme.rows([*now, *before, (network.size(unit.key), -up)], high=0.0)
+        if down < 1:
+            network.programme.rows([*now, *before, (network.size(unit.key), down)], low=0.0)
 
     def most_efficiency(self, hhv_per_lhv: float) -> float:
         return hhv_per_lhv

@@ -39,6 +39,9 @@ class Network:
     # Where such a store is held to one direction: True in the steps in which it may only charge.
     charging: Mapping[str, Any] = field(default_factory=dict)
 
+    # Of each engine: its heat flows are those after its heat exchanger.
+    exchanger_efficiencies: dict[str, float] = field(default_factory=dict)
+
     def __post_init__(self) -> None:
         self.sizes = {
             key: self.programme.columns((), smallest, largest)

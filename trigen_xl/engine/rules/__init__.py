@@ -17,7 +17,7 @@ from trigen_xl.engine.conditions import conditions_of, demand_kw
 from trigen_xl.engine.operation import om_per_kwh, operation_of
 from trigen_xl.engine.periods import periods_at_fixed_prices
 from trigen_xl.engine.results import Operation, Sizes
-from trigen_xl.engine.rules.cycles import store_levels
+from trigen_xl.engine.rules.cycles import Ramp, store_levels
 from trigen_xl.engine.rules.duty import Duty, Response
 from trigen_xl.engine.rules.following import BREACH_KW, follow
 from trigen_xl.engine.rules.machines import Fleet, Machine
@@ -118,11 +118,14 @@ class Rules:
             return [self._machines[key].sized(sizes[key], self._condition(key, period)) for key in keys if sizes[key]]
 
         case, demand = self.case, {bus: kw[period] for bus, kw in self._demand_kw.items()}
+        absorption = next(iter(sized(self.absorbers)), Machine())
+        # A duty counts all heat as it is after the exchanger, where a kW ahead of it is worth less than 1.
+        absorption = replace(absorption, efficiency=absorption.efficiency / self._exchanger_skipped(sizes))
         return Duty(
             case.connection,
             Fleet(sized(self.engines) or [Machine()]),
             sized(self.heaters),
-            next(iter(sized(self.absorbers)), Machine()),
+            absorption,
             next(iter(sized(self.chillers)), Machine()),
             case.absorption.engine_heat_share if case.absorption.engine_only else None,
             electric_share,
@@ -142,8 +145,8 @@ class Rules:
             bus: sum(kw for one, kw in offers.items() if one.product == bus) for bus in (f.ELECTRICITY, f.HEAT)
         }
         duty, previous = self._duty(period, sizes, electric_share, offered_kw), self.timeline.previous
-        ramp_kw = self._ramp_kw(sizes)
-        response = follow(duty, rule, ramp_kw, previous)
+        ramp = self._ramp(sizes)
+        response = follow(duty, rule, ramp, previous)
         flows_kw, content_kwh = {}, {}
         stores = [one for one in self._stores if sizes[one.key] and previous is not None and one.product != f.COOLING]
         for store in sorted(stores, key=lambda one: one.product == f.ELECTRICITY):  # a battery moves no engine
@@ -156,20 +159,32 @@ class Rules:
                 content_kwh[store.key], charge_kw = self._stored(store, sizes, spare_kw)
                 if charge_kw.any():
                     duty = replace(duty, hot_water_kw=duty.hot_water_kw + charge_kw)
-                    response = follow(duty, rule, ramp_kw, previous)
+                    response = follow(duty, rule, ramp, previous)
             flows_kw[Port(store.key, store.product, Role.INPUT)] = charge_kw.clip(0)
             flows_kw[Port(store.key, store.product, Role.OUTPUT)] = (-charge_kw).clip(0)
         self._refuse_breach(duty.breaches(response))
         flows_kw |= _machine_flows(duty, response) | _site_flows(duty, response, offers)
+        flows_kw |= _ahead_of_exchanger(duty, response, flows_kw, self._exchanger_skipped(sizes))
         running = {one.key: one.running(response.output_kw[one.key]) for one in duty.fleet.engines if one.key}
         return Dispatch((len(self.timeline),), flows_kw, content_kwh, running)
 
-    def _ramp_kw(self, sizes: Sizes) -> float:
-        """The slowest engine's limit holds for all together, since any change may fall to it."""
+    def _ramp(self, sizes: Sizes) -> Ramp:
+        """Each way, the slowest engine's limit holds for all together, since any change may fall to it."""
         step_h, engines = float(self.timeline.duration_h[0]), of_kind(self.case.units, Engine)
-        return min(
-            (one.technology.ramp_share(step_h) * sizes[one.key] for one in engines if sizes[one.key]), default=np.inf
-        )
+        limits_kw = [
+            np.multiply(one.technology.ramp_shares(step_h), sizes[one.key]) for one in engines if sizes[one.key]
+        ]
+        return Ramp(*np.min(np.reshape(limits_kw, (-1, 2)), axis=0, initial=np.inf))
+
+    def _exchanger_skipped(self, sizes: Sizes) -> float:
+        """The efficiency of the heat exchanger that the absorption chiller's heat goes round; 1 where it does not.
+
+        Of several engines the highest counts, so that a rule is never credited with more than any of them spares.
+        """
+        if not (self.case.absorption.engine_only and self.case.absorption.ahead_of_exchanger):
+            return 1.0
+        engines = (one.technology for one in of_kind(self.case.units, Engine) if sizes[one.key])
+        return max((engine.exchanger_efficiency for engine in engines), default=1.0)
 
     def _stored(self, unit: Unit[Storage], sizes: Sizes, spare_kw: Floats) -> tuple[Floats, Floats]:
         """The content, and the charge (negative: discharge), of a store that evens out what is spare."""
@@ -210,6 +225,26 @@ def _machine_flows(duty: Duty, response: Response) -> dict[Port, Floats]:
             if machine.steam_share:
                 flows_kw[Port(key, f.STEAM, Role.OUTPUT)] = heat_kw * machine.steam_share
     return flows_kw
+
+
+def _ahead_of_exchanger(
+    duty: Duty, response: Response, flows_kw: Mapping[Port, Floats], efficiency: float
+) -> dict[Port, Floats]:
+    """The chiller's heat and the engines', each with the loss that the exchanger is spared."""
+    if efficiency == 1 or not duty.absorption.key:
+        return {}
+    key, bus = duty.absorption.key, duty.absorption.sources[0]
+    spared_kw = response.input_kw[key] * (1 / efficiency - 1)
+    found = {Port(key, bus, Role.INPUT): response.input_kw[key] + spared_kw}
+    hot_enough_kw = {
+        one.key: one.heat_kw(response.output_kw[one.key]) * (one.steam_share if bus == f.STEAM else 1.0)
+        for one in duty.fleet.engines
+    }
+    all_kw = np.maximum(sum(hot_enough_kw.values()), 1e-12)
+    for engine, kw in hot_enough_kw.items():
+        if (port := Port(engine, bus, Role.OUTPUT)) in flows_kw:
+            found[port] = flows_kw[port] + spared_kw * kw / all_kw
+    return found
 
 
 def _site_flows(duty: Duty, response: Response, offers: Mapping[Unit[Source], Floats]) -> dict[Port, Floats]:

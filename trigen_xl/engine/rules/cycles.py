@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from typing import NamedTuple
+
 import numpy as np
 
 from trigen_xl.model.series import Floats, Ints
@@ -26,9 +28,22 @@ def store_levels(size_kwh: float, step_kept: Floats, step_added: Floats, previou
     return np.asarray(levels)
 
 
-def ramped_below(kw: Floats, change_kw: float, previous: Ints) -> Floats:
-    """The highest course that stays at or below `kw` and moves by at most `change_kw` a step."""
-    for neighbour in (previous, np.argsort(previous)):
+class Ramp(NamedTuple):
+    """By how much an output may rise, and fall, from one step to the next."""
+
+    up_kw: float
+    down_kw: float
+
+
+def ramped_above(kw: Floats, ramp: Ramp, previous: Ints) -> Floats:
+    """The lowest course that stays at or above `kw` and keeps to the ramp. Upside down, a rise is a fall."""
+    return -ramped_below(-kw, Ramp(ramp.down_kw, ramp.up_kw), previous)
+
+
+def ramped_below(kw: Floats, ramp: Ramp, previous: Ints) -> Floats:
+    """The highest course that stays at or below `kw` and keeps to the ramp."""
+    following = np.argsort(previous)
+    for neighbour, change_kw in ((previous, ramp.up_kw), (following, ramp.down_kw)):
         for doublings in range(_MOST_DOUBLINGS):
             lowered = np.minimum(kw, kw[neighbour] + change_kw * 2**doublings)
             if np.array_equal(lowered, kw):

@@ -8,7 +8,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from trigen_xl.engine.rules.cycles import ramped_below
+from trigen_xl.engine.rules.cycles import Ramp, ramped_above, ramped_below
 from trigen_xl.engine.rules.duty import Duty, Response
 from trigen_xl.model.series import Flags, Floats, Ints
 from trigen_xl.model.studies import Rule
@@ -20,8 +20,7 @@ _HALVINGS = 30
 _SECANT_STEPS = 8
 
 
-def follow(duty: Duty, rule: Rule, ramp_kw: float, previous: Ints | None) -> Response:
-    """`ramp_kw` is by how much the engines' output may change from one step to the next."""
+def follow(duty: Duty, rule: Rule, ramp: Ramp, previous: Ints | None) -> Response:
     fleet = duty.fleet
     dumps = rule is Rule.FOLLOW_ELECTRIC and duty.connection.dump_allowed
     engine_kw = duty.full_output_kw if dumps else duty.thermal_output_kw(duty.full_output_kw)
@@ -35,22 +34,22 @@ def follow(duty: Duty, rule: Rule, ramp_kw: float, previous: Ints | None) -> Res
         engine_kw = fleet.at_most(duty.thermal_output_kw(engine_kw))
     response = duty.response(engine_kw)
     engine_kw = _nearest_workable(duty, response)
-    if ramp_kw < np.inf and previous is not None:
-        engine_kw = _ramped(duty, engine_kw, ramp_kw, previous)
+    if min(ramp) < np.inf and previous is not None:
+        engine_kw = _ramped(duty, engine_kw, ramp, previous)
     return response if engine_kw is response.engine_kw else duty.response(engine_kw)
 
 
-def _ramped(duty: Duty, engine_kw: Floats, ramp_kw: float, previous: Ints) -> Floats:
+def _ramped(duty: Duty, engine_kw: Floats, ramp: Ramp, previous: Ints) -> Floats:
     """Late on the way up and early on the way down, but in time for the steps that need the engines."""
     needed_kw = _nearest_workable(duty, duty.response(np.zeros_like(engine_kw)))
     while True:
-        raised_kw = duty.fleet.at_least(-ramped_below(-needed_kw, ramp_kw, previous))
+        raised_kw = duty.fleet.at_least(ramped_above(needed_kw, ramp, previous))
         if np.allclose(raised_kw, needed_kw):
             break
         needed_kw = raised_kw
     engine_kw = np.maximum(engine_kw, needed_kw)
     while True:
-        lowered_kw = duty.fleet.at_most(ramped_below(engine_kw, ramp_kw, previous))
+        lowered_kw = duty.fleet.at_most(ramped_below(engine_kw, ramp, previous))
         # With less heat the absorption chiller may stop, and then the engines must give still less.
         lowered_kw = _nearest_workable(duty, duty.response(lowered_kw), may_rise=False)
         if np.allclose(lowered_kw, engine_kw, rtol=1e-12):

@@ -78,7 +78,7 @@ def _of_unit(case: Case, key: str, used: InUse) -> Iterator[Doubt]:
     if isinstance(unit, ThermalStore) and unit.measure is StoreMeasure.KWH:
         yield from own(("warm_c", "cool_c"), because_of(case, f"{key}_measure"))
     if isinstance(unit, Absorption) and not unit.engine_only:
-        yield from own(("engine_heat_share",), because_of(case, f"{key}_engine_only"))
+        yield from own(("engine_heat_share", "ahead_of_exchanger"), because_of(case, f"{key}_engine_only"))
 
 
 def _overruled_ratings(case: Case, key: str) -> Iterator[str]:
