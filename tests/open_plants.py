@@ -52,6 +52,8 @@ FEATURES = {
     "no export": {"export_allowed": False},
     "no dump": {"dump_allowed": False},
     "growth": {"demand_electricity_growth": 0.02, "demand_heat_growth": -0.03, "years": 4},
+    "collectors": {"solar_thermal_status": SIZED, "solar_thermal_cost_per_size": 300.0}
+    | {"solar_thermal_roof_area_m2": 900.0},
     "cut": {"carbon_required_cut": 0.1, "pv_status": SIZED, "pv_size": None, "pv_ageing_per_year": 0.0},
 }
 

@@ -36,7 +36,7 @@ def test_the_rules_run_every_unit_within_its_limits_and_never_beat_the_optimum(s
     if seed % 3 == 0:
         case = with_values(case, {"engine_min_load": 0.5, "engine2_min_load": 0.6})
     offered = {"engine": 120.0, "engine2": 80.0, "engine4": 60.0, "absorption": 100.0, "heat_pump": 60.0, "pv": 400.0}
-    offered |= {"battery": 300.0, "battery_power": 80.0, "heat_store": 300.0, "boiler2": 70.0}
+    offered |= {"battery": 300.0, "battery_power": 80.0, "heat_store": 300.0, "boiler2": 70.0, "solar_thermal": 400.0}
     sizes = {key: unit.technology.size or offered.get(key, float("inf")) for key, unit in case.units.items()}
     site = site_of(case)
     least, rules = appraise(case, sizes, site), Rules(case, site)

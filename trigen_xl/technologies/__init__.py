@@ -9,7 +9,7 @@ from enum import Enum, auto
 from typing import NamedTuple
 
 from trigen_xl.model.messages import Note, say
-from trigen_xl.technologies import absorption, battery, boiler, compressor, engine, pv, thermal_store
+from trigen_xl.technologies import absorption, battery, boiler, compressor, engine, pv, solar_thermal, thermal_store
 from trigen_xl.technologies.technology import Status, Technology
 
 
@@ -48,6 +48,7 @@ offer("chiller", compressor.ELECTRIC_CHILLER, shown=Shown.INPUTS)
 offer("heat_store", thermal_store.HEAT_STORE, shown=Shown.INPUTS)
 offer("cold_store", thermal_store.COLD_STORE, shown=Shown.HEADING)
 offer("pv", pv.Pv())
+offer("solar_thermal", solar_thermal.SolarThermal())
 offer("battery", battery.Battery())
 offer("engine2", engine.placeholder(Status.ABSENT), say("Engine 2"))
 offer("engine3", engine.placeholder(Status.ABSENT), say("Engine 3"))

@@ -27,6 +27,10 @@ def ageing(default: float = 0.0, source: str = "") -> Any:
     return percent(default, "Ageing", "Output lost each year, from year 2.", "% a year", high=0.1, source=source)
 
 
+def yearly_kwh(output: Series) -> float:
+    return float(output.values.mean()) * _HOURS_A_YEAR
+
+
 @dataclass(frozen=True)
 class Source(Technology):
     ageing_per_year: float = ageing()
@@ -59,5 +63,5 @@ class Source(Technology):
             findings.add(f"{unit.key}_status", message, f"Choose '{Status.SIZED}'.", self.status)
 
     def performance(self, unit: Unit[Any], climate: Climate) -> Note:
-        kwh = float(self.output_per_size(climate).values.mean()) * _HOURS_A_YEAR
+        kwh = yearly_kwh(self.output_per_size(climate))
         return say("{kwh:,.0f} kWh per {unit} a year", kwh=kwh, unit=self.size_unit)

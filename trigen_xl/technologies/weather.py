@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from trigen_xl.model.declare import Kind, declare, number
-from trigen_xl.model.series import Floats, Series
+from trigen_xl.model.series import Floats, Ints, Series, Times
 
 TYPICAL_YEAR = 2001  # any year without a 29 February would do
 
@@ -36,6 +36,13 @@ class Location:
         high=50.0,
     )
 
+    @property
+    def mean_noon_h(self) -> float:
+        """When the sun is highest, in standard time and on the year's mean. 12:00 where that cannot be known."""
+        if self.longitude is None or self.utc_offset_h is None:
+            return 12.0
+        return (12 + self.utc_offset_h - self.longitude / 15) % 24
+
 
 @dataclass(frozen=True)
 class YearWeather:
@@ -44,6 +51,11 @@ class YearWeather:
     direct_w_per_m2: Series | None = _irradiance("Direct normal irradiance")
     diffuse_w_per_m2: Series | None = _irradiance("Diffuse horizontal irradiance")
     wind_m_per_s: Series | None = number(None, "Wind speed at 10 m", "m/s", high=75.0)
+
+    @property
+    def irradiance(self) -> Series | None:
+        """One of its columns, where they are enough to tell the light on a plane."""
+        return self.global_w_per_m2 or (self.diffuse_w_per_m2 and self.direct_w_per_m2)
 
 
 @dataclass(frozen=True)
@@ -54,6 +66,30 @@ class YearSolar:
 
 def hours_of_typical_year() -> Any:
     return np.arange(f"{TYPICAL_YEAR}-01", f"{TYPICAL_YEAR + 1}-01", dtype="datetime64[h]").astype("datetime64[m]")
+
+
+def months_of(starts: Times) -> Ints:
+    """From 0."""
+    return starts.astype("datetime64[M]").astype(np.intp) % 12
+
+
+def standard_starts(series: Series) -> Times:
+    """Steps are equally long, so where the clock runs ahead of their count, it is summer time."""
+    counted = series.starts[0] + np.arange(len(series.starts)) * np.timedelta64(series.step_minutes, "m")
+    return np.asarray(counted + (series.starts - counted).min())
+
+
+def noon_lag_h(light: Series, location: Location) -> float:
+    """By how much the middle of the days' light, or of solar output, comes after the sun's noon."""
+    hour = (standard_starts(light).astype("datetime64[m]").astype(np.intp) + light.step_minutes / 2) / 60
+    return float(np.angle(light.values @ np.exp(2j * np.pi * (hour - location.mean_noon_h) / 24)) * 24 / (2 * np.pi))
+
+
+def summer_share(light: Series, location: Location) -> float:
+    """The share of the year's light in April to September, or south of the equator in the other months."""
+    month = months_of(light.starts)
+    northern = float(light.values[(month >= 3) & (month <= 8)].sum() / light.values.sum())
+    return northern if (location.latitude or 0.0) >= 0 else 1 - northern
 
 
 @dataclass(frozen=True)
@@ -68,8 +104,15 @@ class Climate:
         if self.weather.temperature_c is not None or len(self.location.monthly_temperatures_c) != 12:
             return self.weather.temperature_c
         starts = hours_of_typical_year()
-        month = starts.astype("datetime64[M]").astype(int) % 12
-        return Series(starts, np.array(self.location.monthly_temperatures_c)[month])
+        return Series(starts, np.array(self.location.monthly_temperatures_c)[months_of(starts)])
+
+    @property
+    def monthly_temperatures_c(self) -> tuple[float, ...]:
+        """The Weather sheet's means; else as typed, if at all."""
+        if (air := self.weather.temperature_c) is None:
+            return self.location.monthly_temperatures_c
+        month = months_of(air.starts)
+        return tuple((np.bincount(month, air.values) / np.bincount(month).clip(1)).tolist())
 
 
 @dataclass(frozen=True, eq=False)

@@ -37,6 +37,9 @@ _INSTALLED = {
     "cold_store": _TANK_COST,
     "boiler2": replace(_BOILER_COST, high=40_000.0),  # a wood boiler with its fuel store costs up to 2,000
     "pv": Limits(1_000.0, say("Is it per W, in thousands, or in another currency?"), 80_000.0, _TOTAL),  # 130 to 10,000
+    "solar_thermal": Limits(  # 40 to 5,200 a m²: from a bare pool absorber to a small system of tubes
+        300.0, _IN_THOUSANDS, 40_000.0, say("Is it the total cost? It must be per m².")
+    ),
     "battery": Limits(200.0, _IN_THOUSANDS, 40_000.0, say("Is it the total cost, or per MWh? It must be per kWh.")),
 }
 _ANY_COST = replace(ENGINE_COST, low=_BOILER_COST.low)  # of a unit without limits of its own

@@ -17,7 +17,9 @@ from trigen_xl.model.doubts.loads import loads_of
 from trigen_xl.model.doubts.performance import performance_slips
 from trigen_xl.model.doubts.price_level import price_level
 from trigen_xl.model.doubts.sizes import size_slips
+from trigen_xl.model.doubts.solar import solar_slips, unused_solar
 from trigen_xl.model.doubts.unused_equipment import unused_equipment
+from trigen_xl.model.doubts.unused_supplies import unused_supplies
 from trigen_xl.model.messages import Note, Problem, say
 from trigen_xl.model.names import single_inputs
 from trigen_xl.model.validate import parts_used
@@ -58,6 +60,7 @@ def _site_slips(case: Case, invests: bool) -> Iterator[Doubt]:
     if site_kw:
         yield from size_slips(case, used, loads, site_kw)
     yield from performance_slips(case, used)
+    yield from solar_slips(case, used)
     yield from rates.todays_rate_slips(case)
 
 
@@ -71,6 +74,8 @@ def unused_inputs(case: Case, studies: Collection[str]) -> Iterator[Doubt]:
     if invests:
         used = in_use(case, invests)
         yield from unused_equipment(case, used)
+        yield from unused_solar(case, used)
+        yield from unused_supplies(case, used)
         yield from unused.unused_finance(case, used)
     yield from unused.unused_by_studies(case, studies)
 

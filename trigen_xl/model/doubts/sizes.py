@@ -21,6 +21,7 @@ _POWER = Limits(1 / 150, say("Is it in MW? It must be in kW."), 30.0, say("Is it
 _CONTENT = Limits(  # from three minutes to three weeks
     1 / 20, say("Is it in MWh, or in m³ where the store is in kWh?"), 500.0, say("Is it in Wh, or in litres?")
 )
+_AREA = Limits(1 / 150, say("Is it in hectares, or a count of panels?"), 60.0, say("Is it in ft²? It must be in m²."))
 
 
 def size_slips(case: Case, used: InUse, loads: Mapping[str, Load], site_kw: float) -> Iterator[Doubt]:
@@ -30,9 +31,8 @@ def size_slips(case: Case, used: InUse, loads: Mapping[str, Load], site_kw: floa
 
     for key in used.units:
         unit = case.sections[key]
-        limits = against_demand(_CONTENT if isinstance(unit, Storage) else _POWER, key).times(
-            1 / unit.size_per_typed_size
-        )
+        of_its_kind = _CONTENT if isinstance(unit, Storage) else _AREA if unit.size_unit == "m²" else _POWER
+        limits = against_demand(of_its_kind, key).times(1 / unit.size_per_typed_size)
         if second := unit.second_size():
             yield from judge(case, f"{key}_{second[0]}_size", against_demand(_POWER, key))
         if hasattr(unit, "max_rate_kw"):
