@@ -63,6 +63,7 @@ class Excel:
     def __init__(self, cells):
         self.cells, self.events, self.filtered, self.macros, self.drops_errors = cells, [], set(), {}, False
         self.settings = {"screen_updating": True, "calculation": KEYWORDS.calculation_automatic, "status_bar": False}
+        self.list_separator = ","
         mac = engine()
         self.book = xlwings.Book(impl=mac.Book(mac.App(xl=Reference(self)), cells.path.name))
 
@@ -118,6 +119,13 @@ class Excel:
                 return Area(sheet, 0, 0, *self.cells.extent(sheet)).cells
             case ("activate_object",):
                 pass
+            case ("visible", "set"):
+                pass
+            case ("cells", addresses, lines, "hidden", "set"):
+                assert len(addresses) <= 255
+                for address in addresses.split(self.list_separator):
+                    area = replace(Area.parse(f"_!{address}"), sheet=sheet)
+                    self.cells.hide(area, lines == "entire_column", arguments[0])
             case ("cells", address, *rest):
                 return self._of_cells(replace(Area.parse(f"_!{address}"), sheet=sheet), tuple(rest), arguments)
             case _:
@@ -129,8 +137,6 @@ class Excel:
             case ("formula", "set"):
                 assert area.sheet not in self.filtered or area.height == area.width == 1
                 self.cells.write(area, arguments[0])
-            case (lines, "hidden", "set"):
-                self.cells.hide(area, lines == "entire_column", arguments[0])
             case ("value2", "get"):
                 rows = [
                     [one for one in row if not (self.drops_errors and one in ERROR_TEXTS)]

@@ -10,7 +10,7 @@ from trigen_xl.excel import buttons, native
 from trigen_xl.excel.dialogs import Cancelled, Dialogs
 from trigen_xl.excel.live_book import LiveBook
 from trigen_xl.model.parse import CellError
-from trigen_xl.workbook.book import Area
+from trigen_xl.workbook.book import Area, Span
 from trigen_xl.workbook.results import studies_in
 
 
@@ -39,6 +39,16 @@ def test_an_error_cell_keeps_its_place_and_its_name(mac, drops_errors):
     mac.cells.write(area, [[1, "'#1"], [ERRORS["#DIV/0!"], 0.5], ["", True]])
     assert native.values(mac.book, area) == [[1.0, "#1"], [CellError("#DIV/0!"), 0.5], [None, True]]
     assert native.values(mac.book, Area("Risk", 501, 0)) == [[CellError("#DIV/0!")]]
+
+
+@pytest.mark.parametrize("separator", [",", ";"])
+def test_rows_are_hidden_several_at_a_time_or_else_one_by_one(mac, separator):
+    mac.list_separator, hidden, live = separator, {}, LiveBook(mac.book)
+    mac.cells.hide = lambda area, _, state: hidden.update(dict.fromkeys(range(area.row, area.row + area.height), state))
+    live.hide([Span("status_risk", 2 * number, 2, number % 2 == 0) for number in range(40)])
+    top = live.names()["status_risk"].row
+    assert hidden == {top + row: row % 4 < 2 for row in range(80)}
+    assert sum("hidden" in event for event in mac.events) == {",": 3, ";": 23}[separator]
 
 
 def test_names_that_do_not_come_in_bulk_are_read_one_by_one(mac, monkeypatch):

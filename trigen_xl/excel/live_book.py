@@ -65,9 +65,9 @@ class LiveBook:
             wanted[area.sheet, span.columns] |= dict.fromkeys(range(first, first + span.count), span.hidden)
         self._lift_filters(sheet for sheet, _ in wanted)
         for (sheet, columns), states in wanted.items():
-            for lines, hidden in patches.hiding_steps(states):
-                area = Area(sheet, 0, lines[0], 1, len(lines)) if columns else Area(sheet, lines[0], 0, len(lines), 1)
-                native.hide(native.cells_of(self._book, area), columns, hidden)
+            steps = list(patches.hiding_steps(states))
+            for hidden in (False, True):
+                native.hide(self._book.sheets[sheet], [lines for lines, to in steps if to == hidden], columns, hidden)
 
     def show_sheet(self, sheet: str) -> None:
         with contextlib.suppress(Exception):  # a workbook whose structure is protected keeps it hidden

@@ -21,6 +21,7 @@ MAC = sys.platform == "darwin"
 _ERROR_CODES = 0x800A - 0x10000  # their upper half
 _ERRORS = {2000: "#NULL!", 2007: "#DIV/0!", 2015: "#VALUE!", 2023: "#REF!", 2029: "#NAME?", 2036: "#NUM!", 2042: "#N/A"}
 _MOST_CELLS_IN_AN_EVENT = 1_000_000  # xlwings measured that a reply of 2,000,000 numbers fails
+_AREAS_IN_AN_ADDRESS = 14  # of up to 18 characters each, as an address may have 255
 
 # On Windows, xlwings would end each Excel that shows no workbook when Python exits, with whatever it has not saved.
 if _cleanup := getattr(getattr(xlwings, "_xlwindows", None), "cleanup", None):
@@ -173,11 +174,27 @@ def quit_alone(app: App) -> None:
         app.api.Quit()
 
 
-def hide(cells: Range, columns: bool, hidden: bool) -> None:
-    if MAC:
-        (cells.api.entire_column if columns else cells.api.entire_row).hidden.set(hidden)
-    else:
-        (cells.api.EntireColumn if columns else cells.api.EntireRow).Hidden = hidden
+def hide(sheet: Sheet, stretches: Sequence[range], columns: bool, hidden: bool) -> None:
+    """Hide or show these rows, or columns."""
+    corners = (((0, lines[0]), (0, lines[-1])) if columns else ((lines[0], 0), (lines[-1], 0)) for lines in stretches)
+    addresses = [f"{cell_name(*first)}:{cell_name(*last)}" for first, last in corners]
+    if not MAC:
+        for address in addresses:
+            cells = sheet.range(address).api
+            (cells.EntireColumn if columns else cells.EntireRow).Hidden = hidden
+        return
+
+    def hide_on_mac(address: str) -> None:
+        cells = sheet.api.cells[address]
+        (cells.entire_column if columns else cells.entire_row).hidden.set(hidden)
+
+    for start in range(0, len(addresses), _AREAS_IN_AN_ADDRESS):
+        several = addresses[start : start + _AREAS_IN_AN_ADDRESS]
+        try:
+            hide_on_mac(",".join(several))
+        except Exception:  # where the system parts lists with semicolons, Excel may refuse the commas
+            for address in several:
+                hide_on_mac(address)
 
 
 def break_pages(sheet: Sheet, rows: Sequence[int]) -> None:
