@@ -1,19 +1,16 @@
-"""Every fast route against one plain LP or MILP, on seeded random plants, and its parts against other solvers."""
+"""Every fast route against one plain LP or MILP, on seeded random plants."""
 
-import itertools
 from dataclasses import replace
 
 import numpy as np
 import pytest
-from scipy.optimize import linprog
 from small_cases import day_case, one_day_case, year_case
 
 from trigen_xl import example
 from trigen_xl.engine.appraise import appraise, optimise, run_reference
 from trigen_xl.model.names import with_values
 from trigen_xl.model.tariff import Band, Block, Days, DemandCharge
-from trigen_xl.solvers import routes, simplex
-from trigen_xl.solvers.starts import cheapest_counts
+from trigen_xl.solvers import search
 from trigen_xl.solvers.task import Memory
 from trigen_xl.studies import grid
 from trigen_xl.technologies.technology import Status
@@ -67,7 +64,7 @@ def fast_and_plain(monkeypatch, case):
     plain = optimise(with_values(case, {"search_gap": 1e-3}), whole=True)
     with monkeypatch.context() as patch:
         patch.setattr("trigen_xl.solvers.search._LONG_HORIZON", 0)
-        patch.setattr(routes, "whole", None)
+        patch.setattr(search, "plain", None)
         fast = optimise(case)
     noise = 1e-6 * plain.reference.first_year_cost
     assert fast.npv == pytest.approx(fast.proof.solver_npv, abs=noise)
@@ -123,38 +120,6 @@ def test_a_plant_with_nothing_to_decide_costs_what_the_lp_says(monkeypatch):
     direct = run_reference(case)
     monkeypatch.setattr("trigen_xl.engine.plans.forced_dispatch", lambda *_: None)
     assert direct.first_year_cost == pytest.approx(run_reference(case).first_year_cost)
-
-
-@pytest.mark.parametrize("seed", range(3))
-def test_the_batched_simplex_matches_linprog(monkeypatch, seed):
-    monkeypatch.setattr(simplex, "_AT_ONCE", 13)
-    random = np.random.default_rng(seed)
-    matrix = np.hstack([random.integers(-2, 3, (4, 7)), -np.eye(4)])
-    low = random.integers(-3, 2, (30, 11)).astype(float)
-    batch = simplex.Batch(
-        random.integers(-3, 4, (30, 11)) * 1.0, low, low + random.integers(0, 7, (30, 11)), np.empty((30, 0, 0))
-    )
-    found = simplex.solve(matrix, batch, simplex.Vertices.slack(30, matrix), 1e-9)
-    answers = [
-        linprog(cost, A_eq=matrix, b_eq=np.zeros(4), bounds=np.transpose(ends))
-        for cost, *ends in zip(*batch[:3], strict=True)
-    ]
-    assert found.costs == pytest.approx([answer.fun if answer.success else np.inf for answer in answers])
-
-
-@pytest.mark.parametrize("seed", range(3))
-def test_the_cheapest_starts_match_brute_force(seed):
-    random = np.random.default_rng(seed)
-    costs, price = random.uniform(0, 10, (7, 3)), random.uniform(1, 4, 7)
-    previous = np.roll(np.arange(7), 1)
-    paths = np.array(list(itertools.product(range(3), repeat=7)))
-    totals = costs[np.arange(7), paths].sum(axis=1) + (paths - paths[:, previous]).clip(0) @ price
-    counts, paid = cheapest_counts(costs, np.arange(3)[:, None], price[:, None], previous, np.zeros(7, int))
-    assert (counts.tolist(), paid.sum()) == (paths[totals.argmin()].tolist(), pytest.approx(totals.min()))
-    assert (
-        cheapest_counts(costs, np.arange(3)[:, None], price[:, None], previous, np.arange(7) // 4)[1].sum()
-        <= totals.min() + 1e-9
-    )
 
 
 def test_listing_the_designs_gives_the_cells_of_a_search(monkeypatch):

@@ -1,64 +1,95 @@
-"""Synthetic programmes, written without the engine, by the fast routes and by one plain LP or MILP."""
+"""Synthetic programmes, by the fast routes and by one plain LP or MILP."""
 
-import time
+from dataclasses import replace
 
 import numpy as np
 import pytest
+from synthetic_programmes import Site
 
-from trigen_xl.solvers import routes, search
-from trigen_xl.solvers.programme import Programme, Starts
-from trigen_xl.solvers.task import Size, Task
+from trigen_xl.solvers import interior, lp, on_off, search
+from trigen_xl.solvers.highs import Highs
 
-STEPS = 24
-
-
-def synthetic_task(seed, engines=0, battery=False):
-    """A heat pump with an hourly COP beside a boiler; unlike engines with start costs; a battery with a floor."""
-    random, programme = np.random.default_rng(seed), Programme((1, STEPS))
-    previous, sizes = np.roll(np.arange(STEPS), 1), {}
-
-    def capped(name):
-        if name not in sizes:
-            sizes[name] = programme.columns((), 0.0, 500.0)
-        programme.cap(columns := programme.each_step(high=500.0), sizes[name])
-        return columns
-
-    bought, boiler, pump = programme.each_step(high=2000.0), programme.each_step(), capped("pump")
-    programme.charge([(bought, random.uniform(0.05, 0.3, STEPS)), (boiler, 0.07)])
-    power = [(bought, 1.0), (pump, -1 / random.uniform(1.5, 4.5, STEPS))]
-    for size in random.uniform(60, 150, engines):
-        off, least, most = (programme.each_step(high=size) for _ in range(3))
-        programme.rows([(off, 1.0), (least, 1.0), (most, 1.0)], size, size)
-        power += (output := [(least, 0.6), (most, 1.0)])
-        programme.charge(output, random.uniform(0.1, 0.2))
-        choice = programme.choose([[off], [least, most]], [0.0, 0.6, 1.0])
-        programme.charge_starts(Starts(choice, np.arange(2), np.full((1, STEPS), random.uniform(1, 5)), previous))
-    if battery:
-        charge, discharge, content = capped("kw"), capped("kw"), capped("kwh")
-        before = programme.carry(content, previous)
-        stored = [(content, 1.0), (before, -0.99), (charge, -0.95), (discharge, 1 / 0.95), (sizes["kwh"], 0.002)]
-        programme.rows(stored, 0.0, 0.0)
-        power += [(charge, -1.0), (discharge, 1.0)]
-    for terms in (power, [(boiler, 1.0), (pump, 1.0)]):
-        demand = random.uniform(20, 300, STEPS)
-        programme.rows(terms, demand, demand)
-
-    def invest(into, columns):
-        into.charge([(column, 0.15) for column in columns.values()])
-
-    described = {name: Size(column, 100.0, 50.0, 1.0, False, name != "pump", 0.1) for name, column in sizes.items()}
-    months, deadline = np.zeros((1, STEPS), int), time.monotonic() + 1e6
-    return Task(programme, described, invest, months, abs, 1e-3, deadline, lambda _: False, lambda: None, lambda: None)
+LINEAR = {
+    "hourly COP": lambda site: site,
+    "ratchet": lambda site: site.peaks(ratchet=0.9),
+    "battery": lambda site: site.battery().peaks(),
+    "two stores and a quota": lambda site: site.battery().store().peaks(ratchet=0.8).quota(),
+}
+ON_OFF = {
+    "three unlike engines": lambda site: site.engine(start=2.0).engine(start=5.0).engine(per_hour=2.0),
+    "sized, with a store and peaks": lambda site: site.engine(sized=True).store().peaks(),
+    "minimum times": lambda site: site.engine(run_h=3, rest_h=2, start=1.0).store(),
+    "identical units' minimum times": lambda site: site.engine(count=2, run_h=2, rest_h=3, per_hour=1.0).peaks(),
+    "ratchet and quota": lambda site: site.engine(sized=True, start=2.0).peaks(ratchet=0.9).quota(),
+    "battery and store": lambda site: site.engine(start=3.0).battery().store(),
+}
 
 
-@pytest.mark.parametrize("seed", range(2))
-@pytest.mark.parametrize(("engines", "battery"), [(0, False), (0, True), (3, False), (2, True)])
-def test_the_fast_routes_agree_with_the_plain_programme(monkeypatch, seed, engines, battery):
-    task = synthetic_task(seed, engines, battery)
-    assert bool(task.programme.split_rows()[2]) == battery
-    plain = search.solve(task, whole=True)
-    monkeypatch.setattr(search, "_LONG_HORIZON", 0)
-    monkeypatch.setattr(routes, "whole", None)
-    fast = search.solve(task)
-    assert fast.bound <= plain.cost + 1e-6
-    assert plain.bound - 1e-6 <= fast.cost <= plain.cost * (1.03 if engines else 1.0001)
+@pytest.fixture
+def fast(monkeypatch):
+    """The fast routes alone, with little work for the proof."""
+
+    def solve(task):
+        with monkeypatch.context() as patch:
+            patch.setattr(search, "_LONG_HORIZON", 0)
+            patch.setattr(search, "plain", None)
+            patch.setattr(on_off, "_MOST_WORK", 30)
+            patch.setattr(on_off, "_USUAL_WORK", 30)
+            return search.solve(task)
+
+    return solve
+
+
+def cost_by_the_plain_rows(task, solution):
+    """With a solution's flows, sizes and binaries held; None where they break a row."""
+    programme, highs = task.programme, Highs.whole(task.programme)
+    held = [*programme.shared, *programme.stepwise, *(one for one in programme.milp_columns if one.integer)]
+    columns = np.concatenate([one.numbers.ravel() for one in held])
+    highs.bound(columns, solution.values[columns], solution.values[columns])
+    highs.set_options(primal_feasibility_tolerance=1e-4)
+    found = highs.solve(relaxed=True)
+    return found and found.cost
+
+
+@pytest.mark.parametrize("seed", range(3))
+@pytest.mark.parametrize("kind", LINEAR)
+def test_a_linear_programme_has_the_plain_lps_optimum(monkeypatch, fast, kind, seed):
+    task = LINEAR[kind](Site(seed, cycles=6)).task()
+    monkeypatch.setattr(lp, "_by_highs", None)
+    solution = fast(task)
+    assert solution.cost == pytest.approx(search.plain(task).cost, rel=2e-6)
+    assert cost_by_the_plain_rows(task, solution) == pytest.approx(solution.cost)
+
+
+def test_highs_takes_over_where_the_interior_point_method_fails(monkeypatch, fast):
+    task = LINEAR["two stores and a quota"](Site(0)).task()
+    monkeypatch.setattr(interior, "_MOST_STEPS", 2)
+    assert fast(task).cost == pytest.approx(search.plain(task).cost, rel=2e-6)
+
+
+@pytest.mark.parametrize(("seed", "kind"), list(enumerate(ON_OFF)))
+def test_an_on_off_plan_is_workable_and_its_bound_is_never_beaten(fast, kind, seed):
+    task = ON_OFF[kind](Site(seed)).task()
+    solution, best = fast(task), search.plain(replace(task, gap=1e-4))
+    assert cost_by_the_plain_rows(task, solution) == pytest.approx(solution.cost)
+    assert solution.bound <= best.cost + 1e-6
+    assert solution.cost <= (1.04 if "quota" in kind else 1.015) * best.cost  # in so few steps, no price meets a quota
+
+
+def test_a_slow_clock_changes_no_answer(monkeypatch, fast):
+    def solved():
+        return fast(ON_OFF["sized, with a store and peaks"](Site(3)).task())
+
+    first, ticks = solved(), iter(range(10**9))
+    monkeypatch.setattr("time.monotonic", lambda: 3.0 * next(ticks))
+    monkeypatch.setattr("trigen_xl.solvers.task.Task.seconds_used", property(lambda _: 3.0 * next(ticks)))
+    again = solved()
+    assert (again.cost, again.bound, again.timed_out) == (first.cost, first.bound, False)
+
+
+def test_with_no_time_at_all_there_is_still_a_workable_plan_and_a_true_bound(fast):
+    task = ON_OFF["sized, with a store and peaks"](Site(0)).task(seconds=0.0)
+    solution = fast(task)
+    assert solution.timed_out
+    assert cost_by_the_plain_rows(task, solution) == pytest.approx(solution.cost)
+    assert -np.inf < solution.bound <= search.plain(replace(task, seconds=1e6)).cost

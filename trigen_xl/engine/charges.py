@@ -24,6 +24,7 @@ class Charges:
 
     def __init__(self, supply: Supply, plant: Plant, weights: Weights) -> None:
         self.rates, self.fuels, self.plant, self.weights = supply.rates, supply.fuels, plant, weights
+        self._whole_month_peaks: Ints | None = None  # where a demand charge has made them
 
     def add(self) -> float:
         """Add the bills, at each category's present weight. Returns the present cost of having gas."""
@@ -33,8 +34,8 @@ class Charges:
         has_minimum = tariff.minimum_per_month or tariff.minimum_per_year
         programme.charge([(plant.imported, rates.buy_per_kwh * hours)], rates.tax_factor * weight["electricity"])
         programme.charge([(plant.exported, -rates.sell_per_kwh * hours)], weight["export"])
-        energy = self._bands(weight["export"])
         demand = self._demand(rates.tax_factor * np.maximum(weight["demand"], weight["electricity"]))
+        energy = self._bands(weight["export"])
         programme.charge(energy, rates.tax_factor * weight["electricity"])
         programme.charge(demand, rates.tax_factor * weight["demand"])
         programme.constant += rates.tax_factor * float(rates.fixed.sum() * weights["fixed"].sum())
@@ -66,11 +67,7 @@ class Charges:
         return kwh
 
     def _peaks(self, charges: Sequence[tuple[Flags, Any]]) -> list[Ints]:
-        """Each month's highest import, for each set of steps with its overrun price.
-
-        A step may overrun a peak at that price, which never pays, so any trial peak works. Sets that do not overlap
-        share their rows.
-        """
+        """Each month's highest import, for each set of steps with its overrun price. Sets apart share their rows."""
         programme, month = self.plant.programme, self.plant.timeline.month
         peaks = [programme.columns((self.plant.shape[0], 12), high=self.plant.most_import_kw) for _ in charges]
         programme.guesses += [(peak, float(self.plant.demand_kw[ELECTRICITY].max())) for peak in peaks]
@@ -81,11 +78,11 @@ class Charges:
             taken, columns, prices = layer
             taken[applies], columns[:, applies], prices[:, applies] = True, peak[:, month[applies]], price
         for taken, columns, prices in layers:
-            overrun = programme.each_step(high=np.inf if prices.any() else 0.0)
-            programme.charge([(overrun, prices)])
-            programme.rows(
-                [(self.plant.imported, 1.0), (columns, -1.0), (overrun, -1.0)], high=np.where(taken, 0.0, np.inf)
-            )
+            programme.limit_by_peaks([(self.plant.imported, 1.0)], columns, taken, prices)
+            by_month = np.zeros_like(peaks[0])
+            by_month[:, month] = columns
+            if taken.all() and by_month.all() and np.array_equal(by_month[:, month], columns):
+                self._whole_month_peaks = by_month
         return peaks
 
     def _billing_kw(self, peak: Ints, ratchet: Floats, floor_kw: float = 0.0) -> Ints:
@@ -96,14 +93,17 @@ class Charges:
         self.plant.programme.rows([(peak[:, seen], ratchet[month, seen]), (billed[:, month], -1.0)], high=0.0)
         return billed
 
-    def _excess(self, amount: Terms, level: Any, change: float, most: Any) -> tuple[Ints, float]:
-        """The charge on what an amount exceeds a level by. A cheaper block needs a binary: the dear one fills first."""
+    def _excess(self, amount: Terms, level: Any, change: float, most: Any, months: Flags) -> tuple[Ints, float]:
+        """The charge on what an amount exceeds a level by, for those of the months in which it has a price.
+
+        A cheaper block needs a binary: the dear one fills first.
+        """
         programme, shape = self.plant.programme, np.shape(amount[0][0])
         excess = programme.columns(shape, low=0.0 if change > 0 else -np.inf)
         if change > 0:
             programme.rows([*amount, (excess, -1.0)], high=level)
         else:
-            reached = programme.binaries(shape)
+            reached = programme.columns(shape, high=1.0 * months, integer=True)
             slack = level if len(amount) == 1 else most + level
             programme.rows([(excess, 1.0), (reached, -np.maximum(most - level, 0.0))], high=0.0)
             programme.rows([*amount, (excess, -1.0), (reached, -slack)], low=level - slack)
@@ -120,7 +120,9 @@ class Charges:
         stepped = [band for band in rates.bands if band.steps]
         billing_kw = None
         if any(threshold.kwh_per_kw < np.inf for band in stepped for threshold, _ in band.steps):
-            billing_kw = self._billing_kw(self._peaks([(np.ones(len(timeline), bool), 0.0)])[0], rates.ratchet)
+            if (peak := self._whole_month_peaks) is None:
+                peak = self._peaks([(np.ones(len(timeline), bool), 0.0)])[0]
+            billing_kw = self._billing_kw(peak, rates.ratchet)
         whole_month, load = rates.tariff.block_basis is BlockBasis.MONTH, timeline.electricity_kw + 1e-9
         for together in [rates.bands] if stepped and whole_month else [(band,) for band in stepped]:
             share = np.sum([band.share for band in together], axis=0)
@@ -134,8 +136,9 @@ class Charges:
             hours = monthly_kwh(timeline, share).clip(1e-9)
             for threshold, by_month in changes.items():
                 for sign in {*np.sign(by_month).tolist()} - {0.0}:
-                    excess = self._above(billed, hours, threshold, billing_kw, sign)
-                    terms.append((excess, np.where(np.sign(by_month) == sign, by_month, 0.0)))
+                    months = np.sign(by_month) == sign
+                    excess = self._above(billed, hours, threshold, billing_kw, sign, months)
+                    terms.append((excess, by_month * months))
         return terms
 
     def _netted(self, band: EnergyBand, export_weight: Floats) -> Ints:
@@ -151,19 +154,23 @@ class Charges:
         programme.charge([(netted, band.export_price)], export_weight)
         return netted
 
-    def _above(self, billed: Terms, hours: Floats, threshold: Threshold, billing_kw: Ints | None, sign: float) -> Ints:
+    def _above(
+        self, billed: Terms, hours: Floats, threshold: Threshold, billing_kw: Ints | None, sign: float, months: Flags
+    ) -> Ints:
         """Each month's kWh above a threshold, of those billed for so many hours. The price rises or falls by `sign`."""
         programme, kwh, per_kw = self.plant.programme, np.array(threshold.kwh), threshold.kwh_per_kw
         most = self.plant.most_import_kw * hours
         if billing_kw is None or per_kw == np.inf:
-            excess, _ = self._excess(billed, kwh, sign, most)
+            excess, _ = self._excess(billed, kwh, sign, most, months)
         else:
             widest = per_kw * self.plant.most_import_kw
             level = [(billing_kw, -per_kw)]
             if kwh.max() < np.inf:  # the lower of the two counts
-                beyond, _ = self._excess([(billing_kw, per_kw)], kwh, sign, widest)
+                beyond, _ = self._excess([(billing_kw, per_kw)], kwh, sign, widest, months)
                 level.append((beyond, 1.0))
-            excess, _ = self._excess([*billed, *level], 0.0, sign, most + widest + np.where(kwh < np.inf, kwh, 0))
+            excess, _ = self._excess(
+                [*billed, *level], 0.0, sign, most + widest + np.where(kwh < np.inf, kwh, 0), months
+            )
         if sign < 0:  # even the flattest load pays the dear block on this share, which tightens the proof
             above = (1 - np.minimum(kwh / most, per_kw / hours)).clip(0)
             programme.rows([(excess, 1.0), *((columns, -factor * above) for columns, factor in billed)], high=0.0)
@@ -182,7 +189,7 @@ class Charges:
         for charge, peak in zip(self.rates.peaks, self._peaks(overruns), strict=True):
             most = max(self.plant.most_import_kw, charge.floor_kw)
             billed = self._billing_kw(peak, charge.ratchet, charge.floor_kw)
-            steps = (self._excess([(billed, 1.0)], above, change, most) for above, change in charge.steps)
+            steps = (self._excess([(billed, 1.0)], *step, most, charge.in_season) for step in charge.steps)
             terms += [(columns, price * charge.in_season) for columns, price in ((billed, charge.price), *steps)]
         return terms
 
@@ -197,7 +204,7 @@ class Charges:
         if pays.any() or has_minimum:
             programme.rows([(self.plant.exported, 1.0), *scaled(self.plant.generated(), -1.0)], high=0.0)
         if pays.any():
-            programme.choose([[self.plant.imported], [self.plant.exported]], [0.0, 1.0], pays)
+            programme.choose([[self.plant.imported], [self.plant.exported]], [0, 1], pays)
 
     def _fuel(self, fuel: Bus, rates: FuelRates, weight: Mapping[str, Floats]) -> None:
         programme, timeline, burnt = self.plant.programme, self.plant.timeline, self.plant.burnt(fuel)
@@ -206,7 +213,7 @@ class Charges:
         if burnt and any(rates.steps):
             kwh = self._monthly(burnt)
             most_kwh = self.plant.most_drawn_kw[fuel] * monthly_kwh(timeline, np.ones(len(timeline)))
-            for month, steps in enumerate(rates.steps):
-                amount = [(kwh[:, month], 1.0)]
-                blocks = [self._excess(amount, above, change, most_kwh[month]) for above, change in steps]
-                programme.charge(blocks, rates.tax_factor * weight["gas"][:, 0])
+            for step in sorted({step for steps in rates.steps for step in steps}):
+                months = np.array([step in steps for steps in rates.steps])
+                block = self._excess([(kwh, 1.0)], *step, most_kwh, months)
+                programme.charge([block], rates.tax_factor * weight["gas"] * months)

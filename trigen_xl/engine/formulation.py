@@ -10,7 +10,7 @@ import numpy as np
 
 from trigen_xl.engine.charges import Charges
 from trigen_xl.engine.indicators import HIGH_EFFICIENCY_PES
-from trigen_xl.engine.operation import Plan, cost_per_start, om_per_kwh, operation_of
+from trigen_xl.engine.operation import Plan, cost_per_running_hour, cost_per_start, om_per_kwh, operation_of
 from trigen_xl.engine.options import Options
 from trigen_xl.engine.periods import Periods, Weights
 from trigen_xl.engine.plant import Plant
@@ -21,7 +21,7 @@ from trigen_xl.model.case import Case
 from trigen_xl.model.messages import Note, Problem, ShortfallError, say, within_sentence
 from trigen_xl.model.series import Flags, Floats, Ints
 from trigen_xl.solvers.coupled import Coupled
-from trigen_xl.solvers.programme import Programme, Solution, Starts
+from trigen_xl.solvers.programme import Commitment, Programme, Solution
 from trigen_xl.technologies.flows import COOLING, DUMP, ELECTRICITY, Role
 from trigen_xl.technologies.network import Terms, scaled
 
@@ -74,7 +74,7 @@ class Formulation:
             self._require_high_efficiency()
         self._excess_co2_kg = self._require_co2_cut()
         for columns in self.plant.network.two_way.values() if self.restrictions.choose_direction else ():
-            programme.choose([[one] for one in columns], [0.0, 1.0])
+            programme.choose([[one] for one in columns], [0, 1])
         unmet_price = money * (_PER_UNMET_KW + _PER_UNMET_KWH * self.timeline.hours)
         programme.charge([(unmet, 1.0) for unmet in self.plant.unmet.values()], unmet_price)
 
@@ -86,11 +86,14 @@ class Formulation:
         for key, unit in self.case.units.items():
             if unit.om_per_size:
                 programme.charge([(network.size(key), unit.om_per_size)], weight.sum())
-        for key, price in cost_per_start(self.case).items():
-            if key in network.switched and timeline.previous is not None:
-                programme.charge_starts(
-                    Starts(*network.switched[key], price * timeline.weight * weight, timeline.previous)
-                )
+        per_start, per_hour = cost_per_start(self.case), cost_per_running_hour(self.case)
+        for key, choice in network.switched.items():
+            if key in per_hour:
+                programme.charge_running(choice, per_hour[key] * weight * timeline.hours)
+            times_h = self.case.units[key].technology.minimum_times_h
+            if timeline.previous is not None and (key in per_start or any(times_h)):
+                prices, step_h = per_start.get(key, 0.0) * timeline.weight * weight, float(timeline.duration_h[0])
+                programme.commit(Commitment(choice, timeline.previous, step_h, prices, *times_h))
 
     def _charge_primary_energy(self, fuel: float, imported: float, exported: float) -> None:
         plant = self.plant

@@ -50,17 +50,29 @@ def cost_per_start(case: Case) -> dict[str, float]:
     }
 
 
+def cost_per_running_hour(case: Case) -> dict[str, float]:
+    """In local money, by unit."""
+    prices = {
+        one.key: one.technology.cost_per_running_hour * one.exchange_rate for one in of_kind(case.units, Converter)
+    }
+    return {key: price for key, price in prices.items() if price}
+
+
 def _fixed_om(case: Case, sizes: Sizes) -> float:
     return sum(unit.om_per_size * sizes[key] for key, unit in case.units.items() if unit.om_per_size)
 
 
-def yearly_om(case: Case, sizes: Sizes, kwh: Mapping[Port, Floats], starts: Mapping[str, Floats]) -> Floats:
-    """In each project year, from its flows and starts."""
+def yearly_om(
+    case: Case, sizes: Sizes, kwh: Mapping[Port, Floats], starts: Mapping[str, Floats], running_h: Mapping[str, Floats]
+) -> Floats:
+    """In each project year, from its flows, starts and running hours."""
     cost = np.full(case.finance.years, float(_fixed_om(case, sizes)))
     for port, price in om_per_kwh(case).items():
         cost += price * kwh.get(port, 0.0)
     for key, price in cost_per_start(case).items():
         cost += price * starts.get(key, 0.0)
+    for key, price in cost_per_running_hour(case).items():
+        cost += price * running_h.get(key, 0.0)
     return cost
 
 
@@ -72,10 +84,16 @@ def _starts(timeline: Timeline, dispatch: Dispatch, key: str) -> Floats:
     return (running - running[..., timeline.previous]).clip(0) * timeline.weight
 
 
+def _running_h(timeline: Timeline, dispatch: Dispatch, key: str) -> Floats:
+    """How many hours a year each step stands for, summed over the identical units that run in it."""
+    return dispatch.running.get(key, np.zeros(dispatch.shape)) * timeline.hours
+
+
 def _monthly_om(case: Case, timeline: Timeline, sizes: Sizes, year: Dispatch) -> Floats:
     cost = np.zeros(year.shape)
     cost = sum((price * timeline.hours * year.kw(port) for port, price in om_per_kwh(case).items()), cost)
     cost = sum((price * _starts(timeline, year, key) for key, price in cost_per_start(case).items()), cost)
+    cost = sum((price * _running_h(timeline, year, key) for key, price in cost_per_running_hour(case).items()), cost)
     return timeline.by_month(np.add, cost) + _fixed_om(case, sizes) / 12
 
 
@@ -92,11 +110,12 @@ def operation_of(case: Case, site: Site, sizes: Mapping[str, float], dispatch: D
 
     kwh = {port: yearly(kw @ timeline.hours) for port, kw in dispatch.flows_kw.items()}
     starts = {key: yearly(_starts(timeline, dispatch, key).sum(axis=1)) for key in cost_per_start(case)}
+    running_h = {key: yearly(_running_h(timeline, dispatch, key).sum(axis=1)) for key in cost_per_running_hour(case)}
     costs = {name: yearly(sum(one.get(name, 0.0) for one in by_category)) for name in CATEGORIES}
-    costs["om"] = yearly_om(case, sizes, kwh, starts)
+    costs["om"] = yearly_om(case, sizes, kwh, starts, running_h)
     fuel_kg = sum(one.fuel_kwh.sum(-1) * supply.fuels[fuel].co2_kg_per_kwh for fuel, one in every_fuel_bill.items())
     net_import_kw = dispatch.import_kw - case.yardsticks.export_credit * dispatch.export_kw
     grid_kg = yearly(net_import_kw @ (site.grid_co2_kg_per_kwh * timeline.hours))
     co2_kg = yearly(fuel_kg) + grid_kg * (1 - case.carbon.grid_decline) ** np.arange(case.finance.years)
     monthly_om = _monthly_om(case, timeline, sizes, first)
-    return Operation(sizes, first, bill, fuel_bills, monthly_om, costs, kwh, starts, co2_kg)
+    return Operation(sizes, first, bill, fuel_bills, monthly_om, costs, kwh, starts, running_h, co2_kg)

@@ -202,8 +202,8 @@ class Plant:
     def _running(self, key: str, solution: Solution, flows_kw: Mapping[Port, Floats], size_kw: float) -> Floats:
         """How many of an engine's identical units run: as decided, or else the fewest that will do."""
         if key in self.network.switched and size_kw > 0:
-            choice, counts = self.network.switched[key]
-            return np.asarray(solution.of(list(zip(choice.binaries, map(float, counts), strict=True))).round())
+            choice = self.network.switched[key]
+            return np.asarray(solution.of(list(zip(choice.binaries, map(float, choice.running), strict=True))).round())
         count = self.units[key].technology.count
         load = flows_kw[Port(key, ELECTRICITY, Role.OUTPUT)] / (size_kw or 1.0)
         return np.ceil(load * count - 1e-6).clip(0, count)

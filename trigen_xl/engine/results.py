@@ -47,6 +47,7 @@ class Operation:
     costs: Mapping[str, Floats]  # by the fields of `Escalation`, at year-1 prices with taxes; earnings are negative
     kwh: Mapping[Port, Floats]
     starts: Mapping[str, Floats]  # of the units that pay for them
+    running_h: Mapping[str, Floats]  # likewise, summed over their identical units
     co2_kg: Floats
 
     @property

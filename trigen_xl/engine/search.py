@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import time
 from collections.abc import Mapping
 from dataclasses import replace
 
@@ -13,17 +12,12 @@ from trigen_xl.engine.formulation import Formulation
 from trigen_xl.engine.indicators import LARGE_ENGINE_KW
 from trigen_xl.engine.operation import Plan
 from trigen_xl.engine.options import add_investment, loads_of, present_investment
-from trigen_xl.engine.site import site_of
 from trigen_xl.model.messages import InputError, Problem
 from trigen_xl.model.series import Ints
 from trigen_xl.solvers.programme import Programme, Solution
 from trigen_xl.solvers.search import is_long, solve
 from trigen_xl.solvers.task import Memory, Size, Task
-from trigen_xl.technologies.storage import Storage
 
-# The first step from a good guess, as a share of it: the NPV turns sharply with an engine's size, less with a store's.
-_ENGINE_STEP, _OTHER_STEP, _STORE_STEP = 0.025, 0.1, 0.8
-_SWITCHED_WEIGHT = 4  # the size of a unit with on/off decisions also moves its minimum load
 _NPV_SHARE_OF_COST = 0.05  # a cautious stand-in for the NPV, where today's cost is not known
 _LEAST_NPV_SHARE = 1e-3  # of today's cost, so that a gap means something where the NPV is near zero
 
@@ -69,11 +63,7 @@ def _sizes(form: Formulation, values: PresentValues) -> dict[str, Size]:
         likely = unit.technology.likely_size(loads[unit.product], network.conditions[key])
         guess = float(np.clip(likely, max(option.largest / 1000, option.smallest), option.largest))
         cost_per_size = abs(present_investment(unit, values, option.largest)) / option.largest / form.programme.unit
-        switched = key in network.switched
-        weight = (cost_per_size + 1) * (_SWITCHED_WEIGHT if switched else 1)
-        stores = isinstance(case.units[unit.owner or key].technology, Storage)
-        step = _STORE_STEP if stores else _ENGINE_STEP if unit.technology.is_engine else _OTHER_STEP
-        sizes[key] = Size(column, guess, guess / 2, weight, switched, stores, step)
+        sizes[key] = Size(column, guess, cost_per_size + 1)  # so that a free unit counts too
     return sizes
 
 
@@ -92,11 +82,6 @@ def _task(form: Formulation, values: PresentValues, today: float | None) -> Task
             return _NPV_SHARE_OF_COST * abs(cost)
         return max(abs(today / programme.unit - cost), _LEAST_NPV_SHARE * abs(today) / programme.unit, 1e-6)
 
-    def coarser() -> Task | None:
-        if form.restrictions.charging or (hourly := form.timeline.hourly()) is None:
-            return None
-        return _task(replace(form, site=site_of(case, hourly)), values, today)
-
     return Task(
         programme,
         _sizes(form, values),
@@ -104,8 +89,8 @@ def _task(form: Formulation, values: PresentValues, today: float | None) -> Task
         form.timeline.month + 12 * np.arange(programme.steps[0])[:, None],
         worth,
         case.search.gap,
-        time.monotonic() + case.search.seconds,
+        case.search.seconds,
         lambda solution: bool(form.shortfalls(solution)),
         form.check_largest,
-        coarser,
+        float(form.timeline.duration_h[0]),
     )

@@ -2,12 +2,12 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 
-from trigen_xl.model.demand import CARRIERS, DemandForm
+from trigen_xl.model.demand import DemandForm
 from trigen_xl.model.messages import Note
 from trigen_xl.model.series import Floats, Ints, Times
 
@@ -37,16 +37,6 @@ class Timeline:
     def hours(self) -> Floats:
         """The hours a year that each step stands for: kW times this is kWh a year."""
         return self.duration_h * self.weight
-
-    def hourly(self) -> Timeline | None:
-        """A full year of shorter steps, as hourly means; None for any other."""
-        each = round(1 / self.duration_h[0])
-        if self.starts is None or each < 2 or len(self) % each:
-            return None
-        count = len(self) // each
-        firsts = {name: getattr(self, name)[::each] for name in ("weight", "month", "day_type", "minute", "starts")}
-        means = {f"{name}_kw": getattr(self, f"{name}_kw").reshape(count, each).mean(axis=1) for name in CARRIERS}
-        return replace(self, duration_h=np.ones(count), previous=np.roll(np.arange(count), 1), **firsts, **means)
 
     @cached_property
     def _month_starts(self) -> Ints:

@@ -6,3 +6,10 @@ from numpy.typing import NDArray
 Floats = NDArray[np.float64]
 Ints = NDArray[np.intp]
 Flags = NDArray[np.bool_]
+
+
+def largest_and_where(table: Floats) -> tuple[Floats, Ints]:
+    """The largest of a table's few rows, for each of its many columns, and its row. `argmax` takes thrice as long."""
+    largest = table.max(axis=0)
+    rows = np.arange(len(table), dtype=np.int16)[:, None]
+    return largest, ((table == largest) * rows).max(axis=0).astype(np.intp)

@@ -1,4 +1,9 @@
-"""A programme, built from arrays, that keeps its structure: what belongs to one step, and what the steps share."""
+"""A linear or mixed-integer programme, built from arrays, that keeps its structure.
+
+A column is a variable, and a row a constraint. Stepwise columns exist once in every time step, as a flow does. Shared
+columns exist once, as a size or a month's peak does. What else the fast routes must know is declared: capacities
+(`cap`), stores (`carry`), peaks (`limit_by_peaks`), on/off decisions (`choose`) and their history (`commit`).
+"""
 
 from __future__ import annotations
 
@@ -14,11 +19,12 @@ from trigen_xl.solvers.arrays import Floats, Ints
 
 Terms = Sequence[tuple[Any, Any]]  # (column numbers, coefficients), broadcast against each other
 INF = float("inf")
+MONTHS = 12
 
 
 @dataclass(frozen=True, eq=False)
-class Block:
-    """Columns that were made together."""
+class Columns:
+    """Columns that were made together, with their bounds."""
 
     numbers: Ints
     low: Any
@@ -50,58 +56,48 @@ class Cap:
 
 
 @dataclass(frozen=True, eq=False)
+class PeakRows:
+    """flow − peak ≤ 0, in each step that counts. The last term is the peak."""
+
+    rows: Rows
+    overrun_price: Any
+
+
+@dataclass(frozen=True, eq=False)
 class Choice:
-    """In each step, only the columns of one option may be above zero."""
+    """A disjunction: in each step, only the columns of one option may be above zero."""
 
     columns: Sequence[Ints]
     first: Ints  # each column belongs to the options from its `first` to its `last`
     last: Ints
-    positions: Floats  # of the columns on one scale, such as the load, to tell which option is nearest
+    running: Ints  # the units that run in each option; options with one count are neighbours
     where: Any  # the steps in which the choice has to be enforced
-    binaries: list[Ints]  # one per option
-
-    def position(self, values: Floats) -> Floats:
-        """Where these values lie on the scale, in each step."""
-        shares = np.stack([values[columns] for columns in self.columns], axis=-1)
-        return np.asarray(shares @ self.positions / shares.sum(axis=-1).clip(1e-12))
-
-    def towards(self, values: Floats, chosen: Ints) -> Ints:
-        """In each step, `chosen` if these values keep to it; else the nearest option on the side that they stray to."""
-        used = np.stack([(values[columns] > 1e-6) & self.where for columns in self.columns], axis=-1)
-        options = np.arange(self.last.max() + 1)
-        inside = (self.first <= options[:, None]) & (options[:, None] <= self.last)
-        low, high = (
-            np.where(inside, self.positions, INF).min(axis=1),
-            np.where(inside, self.positions, -INF).max(axis=1),
-        )
-        position, now = self.position(values)[..., None], chosen[..., None]
-        distance = np.maximum(low - position, position - high)
-        below, above = (used & (self.last < now)).any(axis=-1), (used & (self.first > now)).any(axis=-1)
-        side = np.where(np.expand_dims(below, -1), options < now, options > now)
-        return np.where(below | above, np.where(side, distance, INF).argmin(axis=-1), chosen)
+    binaries: list[Ints]  # one for each option: 1 where it is taken
 
 
 @dataclass(frozen=True, eq=False)
-class Starts:
-    """A price for each unit that runs in a step and did not in the one before."""
+class Commitment:
+    """What the history of a choice's identical units costs, and what it may be."""
 
     choice: Choice
-    running: Ints  # units, in each option
-    price: Floats
-    previous: Ints
-
-
-@dataclass(frozen=True, eq=False)
-class State:
-    """Stepwise columns that the next step's rows use too, such as a store's content."""
-
-    columns: Ints
     previous: Ints  # each step's step before
+    step_h: float = 1.0  # the length of a step
+    start_price: Any = 0.0  # for each unit that runs in a step and did not in the one before
+    min_run_h: float = 0.0  # a unit that starts runs for this long at least
+    min_rest_h: float = 0.0  # a unit that stops rests for this long at least
+
+    def steps_in(self, hours: float) -> int:
+        """Whole steps, at least 1. A time is rounded up, unless only the arithmetic's error is above a step."""
+        return max(math.ceil(hours / self.step_h - 1e-9), 1)
+
+    @property
+    def units(self) -> int:
+        return int(self.choice.running.max())
 
 
 @dataclass(frozen=True)
 class Solution:
-    values: Floats
+    values: Floats  # by column number
     cost: float
     bound: float  # proven: no solution costs less
     timed_out: bool = False
@@ -114,43 +110,50 @@ class Programme:
     """Minimises the cost of its columns, plus `constant`. `steps` is the shape of its stepwise columns.
 
     Prices and `constant` are given in money. Solvers count in `unit`s of it, so that no currency upsets their
-    tolerances.
+    tolerances: a kW of a typical flow, for one step, should cost about one unit.
     """
 
     def __init__(self, steps: tuple[int, ...] = (), unit: float = 1.0) -> None:
         self.steps, self.unit, self.constant, self.column_count = steps, unit, 0.0, 0
-        self.shared: list[Block] = []
-        self.stepwise: list[Block] = []
+        self.shared: list[Columns] = []
+        self.stepwise: list[Columns] = []
         self.constraints: list[Rows] = []
-        self.caps: list[Cap] = []
-        self.choices: list[Choice] = []
-        self.states: list[State] = []
-        self.guesses: list[tuple[Ints, float]] = []  # where a search may start, for shared columns such as peaks
-        self.starts: list[Starts] = []  # one for each unit whose starts cost money
-        self.thresholds: list[tuple[Ints, Terms, Any]] = []  # binaries that are 1 where the terms exceed the level
-        # Choices and starts as a plain MILP needs them. The other routes do without.
-        self.milp_blocks: list[Block] = []
-        self.milp_rows: list[Rows] = []
         self.costs: list[tuple[Any, Any]] = []
+        self.caps: list[Cap] = []
+        self.peaks: list[PeakRows] = []
+        self.guesses: list[tuple[Ints, float]] = []  # where a search may start, for shared columns such as peaks
+        self.thresholds: list[tuple[Ints, Terms, Any]] = []  # binaries that are 1 where the terms exceed the level
+        self.choices: list[Choice] = []
+        self.commitments: list[Commitment] = []
+        self.running_prices: list[tuple[Choice, Any]] = []
+        # Choices and commitments as a plain MILP needs them. The other routes do without.
+        self.milp_columns: list[Columns] = []
+        self.milp_rows: list[Rows] = []
 
     @property
     def offset(self) -> float:
         return self.constant / self.unit
 
-    def _block(self, into: list[Block], shape: Any, low: Any, high: Any, integer: bool = False) -> Ints:
+    @property
+    def has_integers(self) -> bool:
+        return bool(self.choices) or any(columns.integer for columns in self.shared)
+
+    def _add(self, into: list[Columns], shape: Any, low: Any, high: Any, integer: bool = False) -> Ints:
         first = self.column_count
         self.column_count += math.prod(shape) if isinstance(shape, tuple) else shape
-        into.append(Block(np.arange(first, self.column_count).reshape(shape), low, high, integer))
+        into.append(Columns(np.arange(first, self.column_count).reshape(shape), low, high, integer))
         return into[-1].numbers
 
     def columns(self, shape: Any = (), low: Any = 0.0, high: Any = INF, integer: bool = False) -> Ints:
-        return self._block(self.shared, shape, low, high, integer)
+        """Shared columns. Those of the shape (periods, `MONTHS`) are taken to belong to the months' bills."""
+        return self._add(self.shared, shape, low, high, integer)
 
     def binaries(self, shape: Any = ()) -> Ints:
         return self.columns(shape, high=1.0, integer=True)
 
     def each_step(self, low: Any = 0.0, high: Any = INF) -> Ints:
-        return self._block(self.stepwise, self.steps, low, high)
+        """Stepwise columns."""
+        return self._add(self.stepwise, self.steps, low, high)
 
     def charge(self, terms: Terms, price: Any = 1.0) -> None:
         self.costs += [(columns, factor * (price / self.unit)) for columns, factor in terms]
@@ -168,114 +171,83 @@ class Programme:
         self.caps.append(Cap(columns, size, share))
 
     def carry(self, columns: Ints, previous: Ints) -> Ints:
-        """Declare these stepwise columns a state, and return each step's columns of the step before."""
-        self.states.append(State(columns, previous))
+        """Each step's columns of the step before. Rows that use them make these stepwise columns a state."""
         return columns[:, previous]
 
-    def choose(self, options: Sequence[Sequence[Ints]], positions: Sequence[float], where: Any = True) -> Choice:
-        """Allow one of these sets of bounded stepwise columns in each step; neighbours in the list may overlap."""
+    def limit_by_peaks(self, flow: Terms, peaks: Ints, where: Any, overrun_price: Any) -> None:
+        """In the steps of `where`, the flow is at most that step's column of `peaks`.
+
+        While a route tries out peaks, a step may overrun its own at `overrun_price`, so that every trial is feasible.
+        That price must be above what a kW more of the peak can cost.
+        """
+        self.rows([*flow, (peaks, -1.0)], high=np.where(where, 0.0, INF))
+        self.peaks.append(PeakRows(self.constraints[-1], overrun_price / self.unit))
+
+    def choose(self, options: Sequence[Sequence[Ints]], running: Sequence[int], where: Any = True) -> Choice:
+        """Allow one of these sets of bounded stepwise columns in each step; neighbours in the list may overlap.
+
+        `running` counts each option's running units, rising from 0. With a binary b for each option:
+
+            Σ b = 1        column ≤ its upper bound × Σ b of the options that it belongs to
+        """
         used = [
-            (block, inside)
-            for block in self.stepwise
-            if (inside := [at for at, option in enumerate(options) if any(one is block.numbers for one in option)])
+            (columns, inside)
+            for columns in self.stepwise
+            if (inside := [at for at, option in enumerate(options) if any(one is columns.numbers for one in option)])
         ]
         first, last = np.array([(inside[0], inside[-1]) for _, inside in used]).T
-        binaries = [self._block(self.milp_blocks, self.steps, 0.0, 1.0 * where, integer=True) for _ in options]
+        binaries = [self._add(self.milp_columns, self.steps, 0.0, 1.0 * where, integer=True) for _ in options]
         ends = np.where(where, 1.0, -INF), np.where(where, 1.0, INF)
-        self.milp_rows.append(Rows([(on, 1.0) for on in binaries], self.steps, *ends))
-        for block, inside in used:
-            terms = [(block.numbers, 1.0), *((binaries[at], -block.high) for at in inside)]
+        self.milp_rows.append(Rows([(taken, 1.0) for taken in binaries], self.steps, *ends))
+        for columns, inside in used:
+            terms = [(columns.numbers, 1.0), *((binaries[at], -columns.high) for at in inside)]
             self.milp_rows.append(Rows(terms, self.steps, -INF, np.where(where, 0.0, INF)))
-        self.choices.append(
-            Choice([block.numbers for block, _ in used], first, last, np.array(positions), where, binaries)
-        )
+        numbers = [columns.numbers for columns, _ in used]
+        self.choices.append(Choice(numbers, first, last, np.array(running, np.intp), where, binaries))
         return self.choices[-1]
 
-    def charge_starts(self, starts: Starts) -> None:
-        self.starts.append(replace(starts, price=starts.price / self.unit))
-        started = self._block(self.milp_blocks, self.steps, 0.0, INF)
-        now = list(zip(starts.choice.binaries, starts.running, strict=True))
-        before = [(on[:, starts.previous], -units) for on, units in now]
-        self.milp_rows.append(Rows([*now, *before, (started, -1.0)], self.steps, -INF, 0.0))
-        self.charge([(started, starts.price)])
+    def charge_running(self, choice: Choice, price: Any) -> None:
+        """A price for each unit that runs in a step, at any load."""
+        self.running_prices.append((choice, price / self.unit))
+        self.charge(list(zip(choice.binaries, choice.running, strict=True)), price)
 
-    def with_options(self, chosen: Ints) -> tuple[Floats, Floats]:
-        """The binaries' values for these options (steps × choices), and what each step's starts cost."""
-        values, cost = np.zeros(self.column_count), np.zeros(self.steps)
-        for choice, options in zip(self.choices, chosen.T.reshape(-1, *self.steps), strict=True):
-            for option, binaries in enumerate(choice.binaries):
-                values[binaries] = options == option
-            for starts in self.starts:
-                if starts.choice is choice:
-                    running = starts.running[options]
-                    cost = cost + starts.price * (running - running[:, starts.previous]).clip(0)
-        return values, cost
+    def commit(self, commitment: Commitment) -> None:
+        """Start costs and least times, once for a choice. With u running units of n (Rajan and Takriti, 2005):
 
-    def options_in(self, values: Floats) -> Ints:
-        """The reverse of `with_options`."""
-        return np.stack(
-            [np.argmax([values[on].ravel() for on in choice.binaries], axis=0) for choice in self.choices], 1
-        )
+        u − u before ≤ started        Σ started over the minimum run time ≤ u
+        u before − u ≤ stopped        Σ stopped over the minimum rest time ≤ n − u
+        """
+        self.commitments.append(replace(commitment, start_price=commitment.start_price / self.unit))
+        choice, previous = commitment.choice, commitment.previous
+
+        def running(sign: float, steps: Any = slice(None)) -> list[tuple[Ints, float]]:
+            return [(on[:, steps], sign * units) for on, units in zip(choice.binaries, choice.running, strict=True)]
+
+        def changes(sign: float, hours: float, most: int) -> Ints:
+            changed = self._add(self.milp_columns, self.steps, 0.0, INF)
+            self.milp_rows.append(
+                Rows([*running(sign), *running(-sign, previous), (changed, -1.0)], self.steps, -INF, 0)
+            )
+            recent = [changed]
+            while len(recent) < commitment.steps_in(hours):
+                recent.append(recent[-1][:, previous])
+            if len(recent) > 1:
+                self.milp_rows.append(Rows([*((one, 1.0) for one in recent), *running(-sign)], self.steps, -INF, most))
+            return changed
+
+        self.charge([(changes(1.0, commitment.min_run_h, 0), commitment.start_price)])
+        if commitment.steps_in(commitment.min_rest_h) > 1:
+            changes(-1.0, commitment.min_rest_h, commitment.units)
 
     def limits(self, columns: Ints) -> tuple[Floats, Floats]:
         """The bounds of these shared columns."""
         low, high = np.empty((2, self.column_count))
-        for block in self.shared:
-            low[block.numbers], high[block.numbers] = block.low, block.high
+        for made in self.shared:
+            low[made.numbers], high[made.numbers] = made.low, made.high
         return low[columns], high[columns]
-
-    def split_rows(self) -> tuple[list[Rows], list[Rows], list[Rows]]:
-        """The rows on shared columns alone, those within one step, and those that couple steps."""
-        stepwise = {id(block.numbers) for block in self.stepwise}
-        shared = np.zeros(self.column_count, dtype=bool)
-        for block in self.shared:
-            shared[block.numbers] = True
-        found: tuple[list[Rows], list[Rows], list[Rows]] = [], [], []
-        for rows in (*self.constraints, *(cap.rows for cap in self.caps)):
-            own = [term for term in rows.terms if np.size(term[0]) and not shared[term[0].flat[0]]]
-            alike = all(id(columns) in stepwise for columns, _ in own)
-            found[0 if not own else 1 if alike and rows.shape == self.steps else 2].append(rows)
-        return found
 
     def copy(self) -> Programme:
         """One that can be added to without changing this."""
         twin = Programme()
         vars(twin).update({name: part[:] if isinstance(part, list) else part for name, part in vars(self).items()})
-        return twin
-
-    def decoupled(self, dropped: Sequence[Ints]) -> Programme:
-        """A stand-in with independent steps, to start from.
-
-        These stepwise columns are zero. Rows that still couple steps are left out, and the totals in them are zero.
-        """
-        gone = np.zeros(self.column_count, dtype=bool)
-        gone[np.array(dropped, dtype=np.intp)] = True
-
-        def kept(terms: Terms) -> list[tuple[Any, Any]]:
-            return [term for term in terms if not gone[term[0]].any()]
-
-        twin = self.copy()
-        twin.stepwise = [block for block in self.stepwise if not gone[block.numbers].any()]
-        twin.caps = [cap for cap in self.caps if not gone[cap.columns].any()]
-        twin.constraints = [replace(rows, terms=terms) for rows in self.constraints if (terms := kept(rows.terms))]
-        # A store's own equation may be left with its size alone, which it must not force to zero.
-        emptied = set(twin.split_rows()[0])
-        twin.constraints = [rows for rows in twin.constraints if rows.shape != self.steps or rows not in emptied]
-        coupling = set(twin.split_rows()[2])
-        twin.constraints = [rows for rows in twin.constraints if rows not in coupling]
-        for rows in coupling:
-            for columns, _ in rows.terms:
-                gone[columns] = True
-        twin.shared = [
-            Block(block.numbers, 0.0, 0.0)
-            if np.all(block.low == -INF) and gone[block.numbers].any()
-            else replace(block, integer=False)
-            for block in self.shared
-        ]
-        return twin
-
-    def relaxed(self) -> Programme:
-        """A copy in which options may mix and starts are free."""
-        twin = self.copy()
-        twin.choices, twin.starts, twin.milp_blocks, twin.milp_rows = [], [], [], []
         return twin

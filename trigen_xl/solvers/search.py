@@ -1,28 +1,40 @@
-"""Solves a task by the quickest route that its programme allows."""
+"""Solves a task by the quickest route that its programme allows. docs/method.md gives the whole picture."""
 
 from __future__ import annotations
 
+import contextlib
 import math
-import time
-from collections.abc import Mapping
 from dataclasses import replace
 from functools import cache
 
 import numpy as np
 from threadpoolctl import ThreadpoolController
 
-from trigen_xl.solvers import routes
-from trigen_xl.solvers.coupled_route import CoupledRoute
+from trigen_xl.solvers.benders import Benders
+from trigen_xl.solvers.bills import Bills
+from trigen_xl.solvers.highs import Highs
+from trigen_xl.solvers.hull import HullMaster
+from trigen_xl.solvers.layout import Optimum
+from trigen_xl.solvers.linking import Linking
+from trigen_xl.solvers.lp import EXACT, ROUGH, at_vertices
+from trigen_xl.solvers.master import Master
+from trigen_xl.solvers.on_off import OnOffSearch
+from trigen_xl.solvers.outer import OuterApproximation
 from trigen_xl.solvers.programme import INF, Programme, Solution
 from trigen_xl.solvers.simplex import StalledError
 from trigen_xl.solvers.task import Memory, Task
 
-_LONG_HORIZON = 2000  # steps; below it, one plain LP or MILP is quick or has the last word
-_MANY_STEPS = 200
+_LONG_HORIZON = 2000  # steps; below it, one plain LP is quick, and a plain MILP has the last word
+_MANY_STEPS = 200  # from which a plain MILP is slow, even with only the investment's integers
+_CLOSE = 1e-6  # of the NPV: how near the best a search without on/off decisions comes
+_CLOSE_WITH_BLOCKS = 0.02  # of the accepted gap: the same where declining blocks make each round costly
+_CLOSE_FOR_A_START = 0.2  # of the accepted gap: the same for the relaxation that an on/off search starts from
+_LAST_WORD_NODES = 500  # of the plain MILP after a search; HiGHS takes seconds for them
+_RELAXATION_TIME = 0.5  # of the time limit: the rest is kept for finding a plan
 
 
 @cache
-def _prepared() -> ThreadpoolController:
+def _threads() -> ThreadpoolController:
     # Once glibc has freed a block this large it keeps smaller ones, and stops paging our working arrays in and out.
     np.empty(30_000_000, np.uint8)
     return ThreadpoolController()
@@ -34,35 +46,45 @@ def is_long(programme: Programme) -> bool:
 
 def solve(task: Task, memory: Memory | None = None, whole: bool = False) -> Solution | None:
     """None where no workable plan was found in time. `whole` solves one plain LP or MILP: the fast routes' oracle."""
-    solution, long = None, is_long(task.programme)
+    solution, long = None, is_long(task.running)
     if not whole and (long or _is_hard(task)):
-        try:
-            with _prepared().limit(limits=1):  # on matrices this narrow, threads only wait for each other
-                solution = _by_parts(task, memory or Memory())
-        except StalledError:
-            solution = None
+        # On matrices this narrow, threads only wait for each other.
+        with contextlib.suppress(StalledError), _threads().limit(limits=1):
+            solution = _decomposed(task, memory or Memory())
     if solution is not None and _needlessly_short(task, solution):
         solution = None
-    if solution is None and task.programme.choices:
+    if solution is None and task.running.choices:
         task.refuse_if_hopeless()
-    if solution is None or not (long or task.accepts(solution.cost, solution.bound)):
-        solution = _better(solution, routes.whole(task, solution))
+    is_study = memory is not None and not memory.proves
+    if solution is None or not (long or is_study or solution.timed_out or task.accepts(solution.cost, solution.bound)):
+        solution = _better(solution, plain(task, solution))
     if solution is None or _needlessly_short(task, solution):
         return None
-    late = time.monotonic() > task.deadline and not task.accepts(solution.cost, solution.bound)
-    return replace(solution, timed_out=True) if late else solution
+    return replace(solution, timed_out=solution.timed_out and not task.accepts(solution.cost, solution.bound))
+
+
+def plain(task: Task, known: Solution | None = None) -> Solution | None:
+    """One LP or MILP on HiGHS; None where the time limit left no solution. With a `known` one, its work is limited."""
+    highs = Highs.whole(task.programme)
+    if not task.programme.choices:
+        return highs.solve(seconds=max(task.seconds_left, 1.0) if len(highs.integers) else INF)
+    if (relaxed := highs.solve(relaxed=True, seconds=task.seconds_left)) is None:
+        return None
+    gap = min(task.allowance(relaxed.cost), task.allowance(known.cost) if known else INF) / 2
+    if known is None:
+        return highs.solve(gap=gap, seconds=task.seconds_left)
+    highs.start_from(known.values)
+    return highs.solve(gap=gap, seconds=task.seconds_left, nodes=_LAST_WORD_NODES)
 
 
 def _is_hard(task: Task) -> bool:
     """Whether one plain MILP could take long, though the horizon is short."""
-    programme = task.programme
-    if programme.choices or programme.thresholds:
-        return True
-    return programme.steps[1] >= _MANY_STEPS and any(block.integer for block in task.priced().shared)
+    running = task.running
+    return running.has_integers or (running.steps[1] >= _MANY_STEPS and task.programme.has_integers)
 
 
 def _needlessly_short(task: Task, solution: Solution) -> bool:
-    """Whether it leaves demand unmet without proof that every plan must."""
+    """Whether it leaves demand unmet without proof that every plan must. Unmet demand dwarfs all other costs."""
     return solution.cost - solution.bound > 0.1 * abs(solution.bound) and task.falls_short(solution)
 
 
@@ -73,28 +95,34 @@ def _better(first: Solution | None, second: Solution | None) -> Solution | None:
     return replace(best, bound=max(first.bound, second.bound), timed_out=second.timed_out)
 
 
-def _by_parts(task: Task, memory: Memory) -> Solution | None:
-    programme = task.programme
-    if not programme.split_rows()[2]:
-        return routes.by_steps(task, memory)
-    plain = programme.decoupled([state.columns for state in programme.states])
-    if programme.column_count in memory.bases and memory.sizes.keys() == task.sizes.keys():
-        return CoupledRoute(_starting_at(task, memory.sizes), memory, plain).solve()
-    if task.sizes and not (programme.choices or programme.thresholds) and (coarse := task.coarser()):
-        # The same year in hours takes a quarter of the time or less, and its best sizes are very near.
-        _by_parts(coarse, found := Memory())
-        task = _starting_at(task, found.sizes or {key: size.guess for key, size in task.sizes.items()}, sure=4.0)
-        near = routes.by_steps(replace(task, programme=plain), memory, close=INF).values
-        return CoupledRoute(task, memory, plain, near).solve()
-    near = routes.by_steps(replace(task, programme=plain.relaxed()), memory, close=1e-3).values
-    sizes = {key: size.guess if size.stores else float(near[size.column]) for key, size in task.sizes.items()}
-    return CoupledRoute(_starting_at(task, sizes), memory, plain, near).solve()
+def _decomposed(task: Task, memory: Memory) -> Solution | None:
+    layout, programme = task.layout, task.programme
+    master = (HullMaster if programme.thresholds else Master)(Linking(layout), task.size_columns, not programme.choices)
+    if programme.choices:
+        search = OnOffSearch(task, master, memory)
+        if solution := search.remembered():
+            return solution
+        master.reset([])
+        hurried = task.hurried(_RELAXATION_TIME)
+        relaxed = _relaxed(hurried, master, memory, _CLOSE_FOR_A_START * task.gap, search.planner.needs_prices)
+        return search.solve(relaxed, persists=is_long(programme))
+    share = _CLOSE_WITH_BLOCKS * task.gap if task.running.has_integers else _CLOSE
+    if (found := _relaxed(task, master, memory, share, layout.is_coupled)) is None:
+        return None
+    point = at_vertices(layout, found.point, found.duals) if found.duals else found.point
+    if task.running.has_integers:  # the flows may have crossed to a cheaper side of a block
+        point = Bills(master.linking).completed(point.stepwise, point.shared) or point
+    values = layout.values(point, programme.column_count)
+    return Solution(values, point.cost, min(found.bound, point.cost), task.seconds_left < 0)
 
 
-def _starting_at(task: Task, sizes: Mapping[str, float], sure: float = 1.0) -> Task:
-    """With each size's short first step, made `sure` times shorter still."""
-    moved = {}
-    for key, size in task.sizes.items():
-        guess = float(np.clip(sizes[key], *task.programme.limits(size.column)))
-        moved[key] = size._replace(guess=guess, reach=size.first_step / sure * max(guess, size.guess / 5))
-    return replace(task, sizes=moved)
+def _relaxed(task: Task, master: Master, memory: Memory, share: float, with_duals: bool) -> Optimum | None:
+    """The optimum where options may mix, to within this share of the NPV."""
+
+    def allowance(cost: float) -> float:
+        return share * task.worth(cost)
+
+    if with_duals:
+        search = OuterApproximation(task, master, ROUGH if task.running.choices else EXACT)
+        return search.start() if task.running.choices else search.solve(allowance)
+    return Benders(task, master, memory).solve(allowance)

@@ -1,149 +1,217 @@
-"""Thousands of small LPs with one matrix, solved at once by the bounded dual simplex method.
+"""Thousands of small LPs, solved side by side by the bounded dual simplex method (Chvátal, 1983, ch. 10).
 
-For a plant's step this is the merit order: a year has only a few dozen different bases.
+Each minimises c · x where A x = b and x lies between finite bounds. For a plant's step this is the merit order.
+Any basis is dual feasible once each other column stands at the bound that its reduced cost favours. So a solve starts
+where the last one ended, whatever has changed, and only the LPs whose basic values break their bounds are pivoted.
 """
 
 from __future__ import annotations
 
-from typing import NamedTuple
+import copy
+from dataclasses import dataclass
+from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
-from trigen_xl.solvers.arrays import Flags, Floats, Ints
+from trigen_xl.solvers.arrays import Flags, Floats, Ints, largest_and_where
+from trigen_xl.solvers.matrix import StepMatrix
 
-_AT_ONCE = 9000  # LPs; more would not fit the processor's cache
-_MOST_PIVOTS = 400
-_PIVOT = 1e-9
-_DUAL = 1e-11  # of a step's prices
-_MIXERS = np.array([pow(0x9E3779B97F4A7C15, power, 2**63) for power in range(1, 257)])
+Sides = NDArray[np.int8]
+_MOST_PIVOTS = 200  # of one solve; a step needs about as many as it has rows, so more means cycling
+_LEAST_PIVOT = 1e-8  # coefficients are efficiencies, so anything smaller is the rounding of a zero
+_TIE = 1e-10  # a reduced cost this small is the rounding of a zero: prices are about 1
+_FRESH_EVERY = 25  # solves, after which the bases are inverted anew, so that no rounding builds up
 
 
 class StalledError(ArithmeticError):
-    """The pivots do not end: the caller solves the programme another way."""
+    """The arithmetic has broken down: the caller solves the programme another way."""
 
 
-class Batch(NamedTuple):
-    """Each LP minimises `cost` · x, where matrix · x = 0 and x lies between finite bounds."""
+class Curves(NamedTuple):
+    """Each LP's least cost along a line: convex, in straight pieces. Beyond the last piece it has no solution."""
 
-    cost: Floats  # LPs × columns
-    low: Floats
-    high: Floats
-    matrices: Floats  # LPs × rows × columns, where coefficients vary by step; else empty, and all share one matrix
-
-    def take(self, which: Ints) -> Batch:
-        return Batch._make(part.take(which, axis=0) for part in self)
+    start: Floats  # the cost where the line begins; infinite where there is no solution
+    lengths: Floats  # pieces × LPs; pieces of no length pad the end
+    slopes: Floats
 
 
-class Vertices(NamedTuple):
-    """Where each LP stands. Any regular basis is a valid start, and a good one saves pivots."""
+@dataclass
+class _Bases:
+    """Some of the LPs, while they are pivoted. Tables are columns × LPs, or rows × LPs."""
 
-    basis: Ints  # LPs × rows
-    at_high: Flags  # LPs × columns
+    matrix: StepMatrix
+    which: Ints  # their places among all the LPs
+    basis: Ints  # the column that is basic in each row
+    inverse: Floats  # of the basis: rows × rows × LPs
+    reduced: Floats  # the reduced costs; a slack's is its row's price
+    side: Sides  # 1 at the lower bound, −1 at the upper, and 0 for a column that is basic or fixed
+    inner: Floats  # the basic columns' values
 
-    def take(self, which: Ints) -> Vertices:
-        return Vertices._make(part.take(which, axis=0) for part in self)
+    def take(self, some: Ints) -> _Bases:
+        if len(some) == len(self.which):
+            return self
+        tables = self.which, self.basis, self.inverse, self.reduced, self.side, self.inner
+        taken: list[Any] = [table.take(some, axis=-1) for table in tables]
+        return _Bases(self.matrix.take(some), *taken)
 
-    @classmethod
-    def slack(cls, count: int, matrix: Floats) -> Vertices:
-        """For a matrix whose last columns are its rows' slacks."""
-        rows, columns = matrix.shape
-        return cls(np.tile(np.arange(columns - rows, columns), (count, 1)), np.zeros((count, columns), dtype=bool))
+    def pivoted(self, leaving: Ints, to_high: Flags, low: Floats, high: Floats) -> tuple[_Bases, Ints]:
+        """After the basic column of the row `leaving` has gone to a bound. `low` and `high` are those of all LPs.
 
+        The column that enters is the one that relieves it at least cost; among ties, the one that relieves it most.
+        An LP with no such column has no solution, and is left out. Also gives the places of those that are kept.
+        """
+        count, rows = len(leaving), len(self.basis)
+        inverse_row = self.inverse.take(leaving * (rows * count) + np.arange(rows * count).reshape(rows, count))
+        tableau_row = self.matrix.transposed_times(inverse_row)
+        relief = tableau_row * (self.side * (2 * to_high.view(np.int8) - 1))
+        relief *= relief > _LEAST_PIVOT
+        ratio = abs(self.reduced)
+        ratio += _TIE
+        best, entering = largest_and_where(np.divide(relief, ratio, out=ratio))
+        lps = self.take(kept := np.flatnonzero(best > 0))
+        if len(kept) < count:
+            entering, leaving, to_high, count = entering[kept], leaving[kept], to_high[kept], len(kept)
+            inverse_row, tableau_row = inverse_row.take(kept, axis=1), tableau_row.take(kept, axis=1)
+        each = np.arange(count)
+        enters, row = entering * count + each, leaving * count + each  # places in the flattened tables
+        left = lps.basis.take(row)
+        pivot, was_low = tableau_row.take(enters), lps.side.take(enters) > 0
+        tableau_row *= lps.reduced.take(enters) / pivot
+        lps.reduced -= tableau_row
+        column = np.einsum("ijn,jn->in", lps.inverse, lps.matrix.column(entering))
+        column.ravel()[row] -= 1.0
+        inverse_row /= pivot
+        for inverse, factor in zip(lps.inverse, column, strict=True):
+            inverse -= factor * inverse_row
+        old, new = left * low.shape[1] + lps.which, entering * low.shape[1] + lps.which
+        left_low, left_high = low.take(old), high.take(old)
+        step = (lps.inner.take(row) - np.where(to_high, left_high, left_low)) / pivot
+        lps.inner -= step * column
+        lps.inner.ravel()[row] = np.where(was_low, low.take(new), high.take(new)) + step
+        lps.side.ravel()[left * count + each] = (1 - 2 * to_high) * (left_low < left_high)
+        lps.side.ravel()[enters], lps.basis.ravel()[row] = 0, entering
+        return lps, kept
 
-class Optima(NamedTuple):
-    values: Floats
-    reduced_costs: Floats
-    costs: Floats  # infinite where an LP has no solution
-    vertices: Vertices
-
-
-def _inverses(matrix: Floats, basis: Ints) -> Floats:
-    """Each different basis is inverted once, and afresh, so that no rounding builds up."""
-    codes = basis @ _MIXERS[: basis.shape[1]]
-    different = np.unique(codes[np.append(True, codes[1:] != codes[:-1])[: len(codes)]])  # neighbours are mostly alike
-    which, one_of = different.searchsorted(codes), np.empty(len(different), np.intp)
-    one_of[which] = np.arange(len(codes))
-    try:
-        return np.linalg.inv(matrix[:, basis[one_of]].transpose(1, 0, 2)).take(which, axis=0)
-    except np.linalg.LinAlgError as error:
-        raise StalledError from error
-
-
-def _own_inverses(matrices: Floats, basis: Ints) -> Floats:
-    try:
-        return np.asarray(np.linalg.inv(np.take_along_axis(matrices, basis[:, None, :], axis=2)), float)
-    except np.linalg.LinAlgError as error:
-        raise StalledError from error
-
-
-def row_sums(weights: Floats, matrix: Floats, matrices: Floats) -> Floats:
-    """Each LP's rows, summed with its weights."""
-    return np.einsum("ni,nij->nj", weights, matrices) if matrices.size else weights @ matrix
-
-
-def solve(matrix: Floats, batch: Batch, start: Vertices, tolerance: float) -> Optima:
-    """`tolerance` is how far a value may lie outside its bounds."""
-    if len(batch.cost) <= _AT_ONCE:
-        return _pivot(matrix, batch, start, tolerance)
-    parts = (slice(first, first + _AT_ONCE) for first in range(0, len(batch.cost), _AT_ONCE))
-    found = [
-        _pivot(matrix, Batch._make(one[part] for one in batch), Vertices._make(one[part] for one in start), tolerance)
-        for part in parts
-    ]
-    values, reduced, costs, vertices = zip(*found, strict=True)
-    joined = Vertices._make(map(np.concatenate, zip(*vertices, strict=True)))
-    return Optima(np.concatenate(values), np.concatenate(reduced), np.concatenate(costs), joined)
+    def bounds(self, low: Floats, high: Floats) -> tuple[Floats, Floats]:
+        """Of the basic columns, from those of all LPs' columns."""
+        places = self.basis * low.shape[1] + self.which
+        return low.take(places), high.take(places)
 
 
-def _pivot(matrix: Floats, batch: Batch, start: Vertices, tolerance: float) -> Optima:
-    (cost, low, high, matrices), basis, at_high = batch, start.basis.copy(), start.at_high
-    count, width = cost.shape
-    pending, found = np.arange(count), None
-    for _ in range(_MOST_PIVOTS):
-        each = np.arange(len(pending))
-        basic = basis + width * each[:, None]
-        inverse = _own_inverses(matrices, basis) if matrices.size else _inverses(matrix, basis)
-        prices = np.einsum("ni,nij->nj", cost.take(basic), inverse)
-        reduced = cost - row_sums(prices, matrix, matrices)
-        tie = (abs(prices) @ np.full(len(matrix), _DUAL) + 1e-300).repeat(width).reshape(-1, width)
-        at_high = (at_high & (reduced <= tie)) | (reduced < -tie)
+class Simplex:
+    """Tables are columns × LPs, or rows × LPs. The matrix's last columns are its rows' slacks: −1, at no cost."""
+
+    def __init__(self, matrix: StepMatrix, cost: Floats, tolerance: float, basis: Ints | None = None) -> None:
+        """At this basis if it is regular, or else at the slacks. A value may lie outside its bounds by `tolerance`."""
+        (rows, columns), count = matrix.constant.shape, cost.shape[1]
+        self.matrix, self.tolerance, self._solves = matrix, tolerance, 0
+        slacks = np.arange(columns - rows, columns)[:, None].repeat(count, axis=1)
+        inverse = -np.eye(rows)[..., None].repeat(count, axis=2)
+        self._all = _Bases(matrix, np.arange(count), slacks, inverse, cost, np.ones(cost.shape, np.int8), 0.0 * slacks)
+        if basis is not None and basis.shape == slacks.shape and basis.max() < columns:
+            self._invert(basis.copy())
+        self.reprice(cost)
+
+    @property
+    def basis(self) -> Ints:
+        return self._all.basis
+
+    @property
+    def reduced(self) -> Floats:
+        """The reduced costs. A slack's is its row's price."""
+        return self._all.reduced
+
+    @property
+    def _basic(self) -> Ints:
+        """The places of the basic columns in a flattened table."""
+        return self.basis * self.basis.shape[1] + self._all.which
+
+    def _invert(self, basis: Ints) -> None:
+        """Take this basis, unless it is singular. A year has few different ones, and each is inverted once."""
+        mixers = np.sqrt(np.arange(len(basis) + len(self.matrix.varying)) + np.pi)  # no whole multiples add up alike
+        codes = (mixers[: len(basis), None] * basis).sum(axis=0)
+        for mixer, (_, column, factor) in zip(mixers[len(basis) :], self.matrix.varying, strict=True):
+            codes += mixer * factor * (basis == column).any(axis=0)
+        changes = np.flatnonzero(np.diff(codes, prepend=np.inf))  # neighbours are mostly alike
+        different, first = np.unique(codes[changes], return_index=True)
+        sample = changes[first]
+        bases = np.stack([self.matrix.take(sample).column(row) for row in basis[:, sample]]).transpose(2, 1, 0)
+        if abs(np.linalg.det(bases)).min() > _LEAST_PIVOT:
+            inverses = np.ascontiguousarray(np.linalg.inv(bases).transpose(1, 2, 0), float)
+            self._all.basis, self._all.inverse = basis, inverses.take(different.searchsorted(codes), axis=2)
+
+    def reprice(self, cost: Floats) -> None:
+        self._cost, basic = cost, self._basic
+        prices = np.einsum("in,ijn->jn", cost.take(basic), self._all.inverse)
+        self._all.reduced = cost - self.matrix.transposed_times(prices)
+
+    def solve(self, low: Floats, high: Floats, rhs: Floats) -> tuple[Floats, Floats]:
+        """The values, and each LP's cost, which is infinite where it has no solution."""
+        self._low, self._high, self._solves, lps = low, high, self._solves + 1, self._all
+        if self._solves % _FRESH_EVERY == 0:
+            self._invert(lps.basis)
+            self.reprice(self._cost)
+        at_high, basic = ((lps.side < 0) & (lps.reduced <= _TIE)) | (lps.reduced < -_TIE), self._basic
+        lps.side = (1 - 2 * at_high.view(np.int8)) * (low < high)
         values = np.where(at_high, high, low)
-        values.ravel()[basic] = 0.0
-        rest = -np.einsum("nij,nj->ni", matrices, values) if matrices.size else values @ -matrix.T
-        values.ravel()[basic] = inner = np.einsum("nij,nj->ni", inverse, rest)
-        excess = inner - np.minimum(np.maximum(inner, low.take(basic)), high.take(basic))
-        costs = np.einsum("nj,nj->n", cost, values)
-        if found is None:
-            found = Optima(values, reduced, costs, Vertices(basis, at_high))
-        else:
-            found.values[pending], found.reduced_costs[pending], found.costs[pending] = values, reduced, costs
-            found.vertices.basis[pending], found.vertices.at_high[pending] = basis, at_high
-        going = np.flatnonzero(abs(excess) @ np.ones(len(matrix)) > tolerance)
-        if not len(going):
-            return found
-        pending, each, leaving = pending[going], each[: len(going)], abs(excess[going]).argmax(axis=1)
-        (cost, low, high, matrices), (basis, at_high) = (
-            Batch(cost, low, high, matrices).take(going),
-            Vertices(basis, at_high).take(going),
-        )
-        above = excess[going, leaving] > 0
-        relief = row_sums(inverse[going, leaving] * np.where(above, 1.0, -1.0)[:, None], matrix, matrices)
-        relief *= 1.0 - 2.0 * at_high
-        relief.ravel()[basis + width * each[:, None]] = 0.0
-        relief *= (relief > _PIVOT) & (low < high)
-        worth = relief / (
-            abs(reduced.take(going, axis=0)) + tie.take(going, axis=0) / 2
-        )  # among ties, the largest pivot
-        entering = worth.argmax(axis=1)
-        at_high[each, basis[each, leaving]] = above
-        basis[each, leaving] = entering
-        if not (possible := worth[each, entering] > 0).all():
-            found.costs[pending[~possible]] = np.inf
-            pending, going = pending[possible], np.flatnonzero(possible)
-            (cost, low, high, matrices), (basis, at_high) = (
-                Batch(cost, low, high, matrices).take(going),
-                Vertices(basis, at_high).take(going),
-            )
-            if not len(pending):
-                return found
-    raise StalledError
+        lps.side.ravel()[basic] = values.ravel()[basic] = 0
+        lps.inner = np.einsum("ijn,jn->in", lps.inverse, rhs - self.matrix.times(values))
+        feasible, pivoted = self._settle(lps, _MOST_PIVOTS)
+        if pivoted:  # afresh, since the pivots may have passed through huge values
+            values, basic = np.where(lps.side < 0, high, low), self._basic
+            values.ravel()[basic] = 0.0
+            lps.inner = np.einsum("ijn,jn->in", lps.inverse, rhs - self.matrix.times(values))
+        values.ravel()[basic] = lps.inner
+        return values, np.where(feasible, np.einsum("jn,jn->n", self._cost, values), np.inf)
+
+    def _settle(self, lps: _Bases, pivots_left: int) -> tuple[Flags, bool]:
+        """Pivot these LPs until their values are within bounds. Gives which have a solution, and whether any moved."""
+        low, high = lps.bounds(self._low, self._high)
+        excess = lps.inner - np.minimum(np.maximum(lps.inner, low, out=low), high, out=high)
+        worst, leaving = largest_and_where(abs(excess))
+        feasible = worst <= self.tolerance
+        if not len(going := np.flatnonzero(~feasible)):
+            return feasible, False
+        if not pivots_left:
+            raise StalledError
+        rest, kept = lps.take(going).pivoted(leaving[going], excess[leaving[going], going] > 0, self._low, self._high)
+        if len(going := going[kept]):
+            feasible[going] = self._settle(rest, pivots_left - 1)[0]
+            if rest is not lps:
+                lps.basis[:, going], lps.inverse[..., going] = rest.basis, rest.inverse
+                lps.side[:, going], lps.reduced[:, going] = rest.side, rest.reduced
+        return feasible, True
+
+    def sweep(self, costs: Floats, direction: Floats, length: Floats) -> Curves:
+        """Parametric programming: the least costs as b moves from the last solve's by 0 to `length` × `direction`.
+
+        `costs` are that solve's. A piece ends where a basic value meets a bound, and a pivot starts the next.
+        The LPs themselves stay as they are.
+        """
+        count, lps = len(costs), self._all
+        lps.side *= self._low < self._high  # the caller may have fixed a column where it stands
+        lengths, slopes = np.zeros((2, 0, count))
+        pieces, last_slope = np.zeros(count, np.intp), np.full(count, -np.inf)
+        left = np.where(costs < np.inf, length, 0.0)
+        for _ in range(_MOST_PIVOTS):
+            change, (low, high) = np.einsum("ijn,jn->in", lps.inverse, direction), lps.bounds(self._low, self._high)
+            room, speed = abs(np.where(change > 0, high, low) - lps.inner), abs(change)
+            haste, leaving = largest_and_where(speed * (speed > _LEAST_PIVOT) / (room + 1e-3 * self.tolerance))
+            step = np.minimum(1 / (haste + 1e-300), left)
+            slope = np.einsum("in,in->n", lps.reduced[-len(change) :], direction)
+            moved = np.flatnonzero(step > self.tolerance)
+            steeper = moved[slope[moved] > last_slope[lps.which[moved]] + _LEAST_PIVOT]
+            new, grown = lps.which[steeper], lps.which[moved]
+            pieces[new] += 1
+            if pieces.max() > len(lengths):
+                lengths, slopes = np.vstack([lengths, np.zeros(count)]), np.vstack([slopes, np.zeros(count)])
+            slopes[pieces[new] - 1, new] = last_slope[new] = slope[steeper]
+            lengths[pieces[grown] - 1, grown] += step[moved]
+            if not len(going := np.flatnonzero(step < left)):
+                return Curves(costs, lengths, slopes)
+            rest = copy.deepcopy(lps) if lps is self._all and len(going) == count else lps.take(going)
+            rest.inner += (step * change).take(going, axis=1)
+            lps, kept = rest.pivoted(leaving[going], change[leaving[going], going] > 0, self._low, self._high)
+            left, direction = (left - step)[going[kept]], direction.take(going[kept], axis=1)
+        raise StalledError

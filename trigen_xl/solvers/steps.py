@@ -1,108 +1,117 @@
-"""A programme's steps as small LPs, independent once the shared columns, such as sizes and peaks, are given."""
+"""A layout's steps as small LPs, which are independent once the linking variables and the states are given."""
 
 from __future__ import annotations
 
-import math
 from collections.abc import Sequence
-from typing import Any
+from typing import NamedTuple
 
 import numpy as np
 
-from trigen_xl.solvers import simplex
 from trigen_xl.solvers.arrays import Floats, Ints
-from trigen_xl.solvers.cutting_planes import Planes, Trial
-from trigen_xl.solvers.programme import Programme, Rows
-from trigen_xl.solvers.simplex import Batch, Optima, StalledError, Vertices
+from trigen_xl.solvers.layout import Duals, Entry, Factor, Layout
+from trigen_xl.solvers.matrix import StepMatrix
+from trigen_xl.solvers.simplex import Simplex
 
-_OUT_OF_REACH = 1e3  # times the largest bound, it stands in for an infinite one
+_BEYOND_REACH = 1e3  # times the largest demand or bound, it stands in for an infinite bound
+_TOLERANCE = 1e-10  # of the largest demand: a few digits above the arithmetic's own error
+_UNPRICED_OVERRUN = 1e3  # for a peak that has no price of its own: above any energy price, below unmet demand's
 
 
-class Steps:
-    """Each step has the stepwise columns, a copy of each shared column that it uses (the `links`), and slacks.
+class Extra(NamedTuple):
+    """A column beyond the layout's own."""
 
-    Planes come one for each of `groups` where that helps: a month's cost depends on that month's peaks alone.
-    """
+    factors: list[tuple[int, Factor]]  # by row
+    cost: Factor = 0.0
+    high: Factor = np.inf
 
-    def __init__(self, programme: Programme, rows: Sequence[Rows], groups: Ints, start: Vertices | None = None) -> None:
-        self.programme, self.rows, blocks = programme, rows, programme.stepwise
-        self.count = math.prod(programme.steps)
-        self.place = place = {id(block.numbers): at for at, block in enumerate(blocks)}
-        copies = [(at, *term) for at, one in enumerate(rows) for term in one.terms if id(term[0]) not in place]
-        self.copies = slice(len(blocks), len(blocks) + len(copies))
-        self.matrix = np.hstack([np.zeros((len(rows), self.copies.stop)), -np.eye(len(rows))])
-        varying = []
-        for at, one in enumerate(rows):
-            for columns, factor in one.terms:
-                if id(columns) in place and np.ndim(factor):
-                    varying.append((at, place[id(columns)], np.broadcast_to(factor, programme.steps).ravel()))
-                elif id(columns) in place:
-                    self.matrix[at, place[id(columns)]] += factor
-        for column, (at, _, _) in enumerate(copies, len(blocks)):
-            self.matrix[at, column] = 1.0
-        matrices = np.tile(self.matrix, (self.count, 1, 1)) if varying else np.empty((self.count, 0, 0))
-        for at, column, factors in varying:
-            matrices[:, at, column] += factors
-        linked = self.table([columns for _, columns, _ in copies]).astype(np.intp)
-        self.links = np.flatnonzero(np.bincount(linked.ravel()))
-        self.link, self.factor = self.links.searchsorted(linked), self.table([factor for *_, factor in copies])
-        self.groups = np.broadcast_to(groups, programme.steps).ravel()
-        prices: list[Any] = [0.0] * self.matrix.shape[1]
-        for columns, price in programme.costs:
-            if id(columns) in place:
-                prices[place[id(columns)]] = prices[place[id(columns)]] + price
-        lows = [*(block.low for block in blocks), *[0.0] * len(copies), *(one.low for one in rows)]
-        highs = [*(block.high for block in blocks), *[0.0] * len(copies), *(one.high for one in rows)]
-        ends = np.abs(np.concatenate([np.ravel(one) for one in (*lows, *highs)]))
-        largest = float(ends[ends < np.inf].max(initial=1.0))
-        self.tolerance, reach = 1e-10 * largest, _OUT_OF_REACH * largest
-        low, high = [np.maximum(one, -reach) for one in lows], [np.minimum(one, reach) for one in highs]
-        self._batch = Batch(self.table(prices), self.table(low), self.table(high), matrices)
-        self.limited = self._batch.high[:, [self.copies.stop + at for at, _, _ in copies]] < reach  # each copy's row
-        fits = start and (start.basis.shape[1], start.at_high.shape) == (len(rows), self._batch.cost.shape)
-        self.vertices = start if start and fits else Vertices.slack(self.count, self.matrix)
 
-    def table(self, columns: Sequence[Any]) -> Floats:
-        """Steps × columns, from each column's one value or its value in each step."""
-        alike = np.array([0.0 if np.ndim(column) else column for column in columns], dtype=float)
-        table = np.repeat(alike[None], self.count, axis=0)
-        for at, column in enumerate(columns):
-            if np.ndim(column):
-                table.reshape(*self.programme.steps, -1)[..., at] = column
-        return table
+def overruns(layout: Layout) -> list[Extra]:
+    """A column for each peak's row, by which a step may overrun the peak."""
+    return [
+        Extra([(layout.links[link].row, -1.0)], np.where(price > 0, price, _UNPRICED_OVERRUN))
+        for link, price in layout.peaks
+    ]
 
-    def within(self, low: Floats, high: Floats) -> Batch:
-        """The LPs with each copy free between these values of the links. The next call changes them."""
-        ends = low[self.link] * self.factor, high[self.link] * self.factor
-        self._batch.low[:, self.copies], self._batch.high[:, self.copies] = np.minimum(*ends), np.maximum(*ends)
-        return self._batch
 
-    def solve(self, batch: Batch, start: Vertices | None = None) -> Optima:
-        """Without `start`, from and into the vertices that are kept."""
-        found = simplex.solve(self.matrix, batch, start or self.vertices, self.tolerance)
-        if np.isinf(found.costs).any():
-            raise StalledError
-        if start is None:
-            self.vertices = found.vertices
-        return found
+def link_rhs(layout: Layout, shared: Floats) -> Floats:
+    """−L u: what the linking variables add to the rows' right-hand sides."""
+    rhs = np.zeros_like(layout.row_low)
+    for row, columns, factor in layout.links:
+        rhs[row] -= factor * shared[columns]
+    return rhs
 
-    def planes(self, found: Optima, heights: Floats, slopes: Floats) -> Planes:
-        """Through each step's height at the copies of `found`, with these slopes along the copies."""
-        groups = self.groups * (len(self.links) > slopes.shape[1])
-        constants = np.bincount(groups, heights - np.einsum("nj,nj->n", slopes, found.values[:, self.copies]))
-        shape = len(constants), len(self.links)
-        places = (groups[:, None] * shape[1] + self.link).ravel()
-        totals = np.bincount(places, (slopes * self.factor).ravel(), math.prod(shape))
-        return Planes(constants.astype(float), totals.astype(float).reshape(shape))
 
-    def values(self, found: Optima) -> Floats:
-        """By the programme's numbers."""
-        spread = np.zeros(self.programme.column_count)
-        for at, block in enumerate(self.programme.stepwise):
-            spread[block.numbers.ravel()] = found.values[:, at]
-        return spread
+def lagged_rhs(layout: Layout, stepwise: Floats) -> Floats:
+    """−B x_(t−1): the same for the states."""
+    rhs = np.zeros_like(layout.row_low)
+    for row, column, factor in layout.lagged:
+        rhs[row] -= factor * stepwise[column, layout.previous]
+    return rhs
 
-    def relaxed(self, point: Floats) -> Trial:
-        """The steps at this point of the links, with options free to mix."""
-        found = self.solve(self.within(point, point))
-        planes = self.planes(found, found.costs, found.reduced_costs[:, self.copies])
-        return Trial(float(found.costs.sum()), planes, lambda: self.values(found))
+
+def capped_high(layout: Layout, shared: Floats) -> Floats:
+    """The stepwise columns' upper bounds, for these sizes."""
+    high = layout.high.copy()
+    for column, size, share in layout.caps:
+        high[column] = np.minimum(high[column], share * shared[size])
+    return high
+
+
+class StepLps:
+    """Its columns are the layout's, less any that is zero in all steps; then the `extras`; then the rows' slacks."""
+
+    def __init__(self, layout: Layout, extras: Sequence[Extra] = (), basis: Ints | None = None) -> None:
+        self.layout, rows = layout, len(layout.row_low)
+        self.own = np.flatnonzero(layout.high.any(axis=1) | layout.low.any(axis=1))
+        self.place = place = {int(column): at for at, column in enumerate(self.own)}
+        self.extras = slice(len(place), len(place) + len(extras))
+        entries = [Entry(row, place[column], factor) for row, column, factor in layout.entries if column in place]
+        entries += [Entry(row, at, factor) for at, one in enumerate(extras, len(place)) for row, factor in one.factors]
+        entries += [Entry(row, self.extras.stop + row, -1.0) for row in range(rows)]
+        self.cost, self.low, self.high = np.zeros((3, self.extras.stop + rows, layout.step_count))
+        self.cost[: len(place)] = layout.cost[self.own]
+        self.low[: len(place)], self.high[: len(place)] = layout.low[self.own], layout.high[self.own]
+        for at, extra in enumerate(extras, len(place)):
+            self.cost[at], self.high[at] = extra.cost, extra.high
+        self.low[-rows:], self.high[-rows:] = layout.row_low, layout.row_high
+        largest = max(layout.typical_kw, float(self.high.max(where=self.high < np.inf, initial=0.0)))
+        self.reach = _BEYOND_REACH * largest
+        np.maximum(self.low, -self.reach, out=self.low)
+        np.minimum(self.high, self.reach, out=self.high)
+        tolerance = _TOLERANCE * max(layout.typical_kw, largest / 100)
+        self.simplex = Simplex(StepMatrix.of(entries, rows, len(self.cost)), self.cost, tolerance, basis)
+
+    def reprice(self, cost: Floats, extras: Sequence[Factor] = ()) -> None:
+        """New costs for the layout's columns, and for the first of the extras."""
+        self.cost[: len(self.own)] = cost[self.own]
+        for at, one in enumerate(extras, len(self.own)):
+            self.cost[at] = one
+        self.simplex.reprice(self.cost)
+
+    def bound(self, high: Floats, low: Floats | None = None, extras: Sequence[Factor] = ()) -> None:
+        """New bounds for the layout's columns, and upper bounds for the first of the extras."""
+        np.minimum(high[self.own], self.reach, out=self.high[: len(self.own)])
+        if low is not None:
+            np.maximum(low[self.own], -self.reach, out=self.low[: len(self.own)])
+        for at, one in enumerate(extras, len(self.own)):
+            self.high[at] = np.minimum(one, self.reach)
+
+    def solve(self, rhs: Floats) -> tuple[Floats, Floats]:
+        """The values of its columns, and each step's cost: infinite where it has no solution."""
+        return self.simplex.solve(self.low, self.high, rhs)
+
+    def stepwise(self, values: Floats) -> Floats:
+        """By the layout's columns."""
+        stepwise = np.zeros_like(self.layout.cost)
+        stepwise[self.own] = values[: len(self.own)]
+        return stepwise
+
+    def duals(self, shared: Floats) -> Duals:
+        """Of the last solve, at these sizes. A cap has a price only where it is below the column's own bound."""
+        layout, reduced = self.layout, self.simplex.reduced
+        caps = np.zeros((len(layout.caps), layout.step_count))
+        for at, (column, size, share) in enumerate(layout.caps):
+            if column in self.place:
+                binds = share * shared[size] <= layout.high[column] * (1 + 1e-9)
+                caps[at] = np.minimum(reduced[self.place[column]], 0.0) * binds
+        return Duals(reduced[self.extras.stop :], caps, np.zeros(len(layout.totals.low)))

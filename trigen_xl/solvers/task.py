@@ -2,73 +2,112 @@
 
 from __future__ import annotations
 
+import copy
 import time
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
 from trigen_xl.solvers.arrays import Floats, Ints
-from trigen_xl.solvers.cutting_planes import Allowance
-from trigen_xl.solvers.highs import Basis
-from trigen_xl.solvers.programme import INF, Programme, Solution
-from trigen_xl.solvers.simplex import Vertices
+from trigen_xl.solvers.layout import Duals, Layout, Point, lay_out
+from trigen_xl.solvers.programme import Programme, Solution
 
 
 class Size(NamedTuple):
     column: Ints
     guess: float
-    reach: float  # how far a first step may go
-    weight: float  # the cost by which a kW more or less can matter to an on/off search
-    switched: bool  # the unit has on/off decisions
-    stores: bool  # it is of no use unless the steps are coupled
-    first_step: float  # from a good guess, as a share of it
+    cost_per_size: float  # roughly, in the programme's units: it tells which range of sizes is worth branching on
 
 
 @dataclass(frozen=True)
 class Task:
-    programme: Programme  # the running cost
-    sizes: Mapping[str, Size]
+    running: Programme  # the running cost
+    sizes: Mapping[str, Size]  # those that are free
     invest: Callable[[Programme, Mapping[str, Ints]], None]  # charges a programme for these size columns
-    groups: Ints  # each step's month
-    worth: Allowance  # the NPV that a present cost stands for
+    groups: Ints  # each step's billing month
+    worth: Callable[[float], float]  # the NPV that a present cost stands for
     gap: float  # accepted with integer decisions, as a share of that
-    deadline: float
+    seconds: float  # the time limit: a backstop, since searches end by the work that they have done
     falls_short: Callable[[Solution], bool]  # whether a solution pays a forbidding price, as for unmet demand
     refuse_if_hopeless: Callable[[], None]  # raises where every solution must, which a MILP is slow to prove
-    coarser: Callable[[], Task | None]  # the same task in fewer, longer steps, if there is one
+    step_h: float = 1.0  # the length of a step
+    began: float = field(default_factory=time.monotonic)
 
-    @property
-    def columns(self) -> Ints:
-        return np.array([size.column for size in self.sizes.values()], np.intp)
-
-    def after(self, share: float) -> float:
-        """The moment when this share of the remaining time has passed."""
-        return share * self.deadline + (1 - share) * time.monotonic()
-
-    def accepts(self, cost: float, bound: float) -> bool:
-        """Whether a plan of this cost is within the accepted gap of this bound."""
-        return cost - bound <= self.gap * self.worth(cost)
-
-    def within(self, share: float) -> Allowance:
-        return lambda cost: share * self.worth(cost)
-
-    def until(self, share: float, deadline: float) -> Allowance:
-        """The same; but after the deadline, any plan will do."""
-        return lambda cost: share * self.worth(cost) if time.monotonic() < deadline else INF
-
-    def priced(self) -> Programme:
-        programme = self.programme.copy()
+    @cached_property
+    def programme(self) -> Programme:
+        """With the investment."""
+        programme = self.running.copy()
         self.invest(programme, {key: size.column for key, size in self.sizes.items()})
         return programme
+
+    @cached_property
+    def layout(self) -> Layout:
+        return lay_out(self.programme, self.groups)
+
+    @cached_property
+    def size_columns(self) -> Ints:
+        """Among the layout's shared columns."""
+        return self.layout.shared_of(np.array([size.column for size in self.sizes.values()], np.intp))
+
+    @cached_property
+    def guess(self) -> Floats:
+        """Of all the layout's shared columns."""
+        layout = self.layout
+        guess = np.zeros(len(layout.shared_cost))
+        for columns, value in self.running.guesses:
+            guess[layout.shared_of(columns)] = value
+        guess[self.size_columns] = [size.guess for size in self.sizes.values()]
+        return guess.clip(layout.shared_low, layout.shared_high)
+
+    @property
+    def deadline(self) -> float:
+        """By `time.monotonic`."""
+        return self.began + self.seconds
+
+    @property
+    def seconds_used(self) -> float:
+        return time.monotonic() - self.began
+
+    @property
+    def seconds_left(self) -> float:
+        return self.seconds - self.seconds_used
+
+    def hurried(self, share: float) -> Task:
+        """With this share of the time limit, and what has been worked out so far."""
+        twin = copy.copy(self)
+        object.__setattr__(twin, "seconds", share * self.seconds)
+        return twin
+
+    def allowance(self, cost: float) -> float:
+        """How far above the least possible cost a plan of this cost may stay."""
+        return self.gap * self.worth(cost)
+
+    def accepts(self, cost: float, bound: float) -> bool:
+        return cost - bound <= self.allowance(cost)
+
+
+class Remembered(NamedTuple):
+    """Of an on/off search."""
+
+    point: Point
+    duals: Duals
+    gap: float  # between its plan and the bound that those duals gave at its sizes
+
+    def fits(self, layout: Layout) -> bool:
+        own = self.point.stepwise, self.point.shared, self.duals.rows, self.duals.totals
+        return [one.shape for one in own] == [
+            one.shape for one in (layout.low, layout.shared_low, layout.row_low, layout.totals.low)
+        ]
 
 
 @dataclass
 class Memory:
     """Where the last solve ended. The next one starts there, which is quick if it is alike."""
 
-    vertices: Vertices | None = None  # of independent steps, with their links
-    links: Floats | None = None
-    bases: dict[int, Basis] = field(default_factory=dict)  # of coupled steps, by the programme's count of columns
-    sizes: dict[str, float] = field(default_factory=dict)
+    proves: bool = True  # False where a study wants many good plans, and shows none of their gaps
+    bases: dict[object, Ints] = field(default_factory=dict)  # of the steps' LPs, by what they serve
+    shared: Floats | None = None  # the best linking variables of Benders decomposition
+    on_off: Remembered | None = None

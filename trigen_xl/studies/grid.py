@@ -83,7 +83,7 @@ def _with(case: Case, **finance: Any) -> Case:
 def _costs(case: Case, plan: Plan) -> dict[str, Any]:
     """The plan's running costs at this case's exchange rate."""
     plant = plan.operation
-    return {**plant.costs, "om": yearly_om(case, plant.sizes, plant.kwh, plant.starts)}
+    return {**plant.costs, "om": yearly_om(case, plant.sizes, plant.kwh, plant.starts, plant.running_h)}
 
 
 def _present_cost(case: Case, values: PresentValues, plan: Plan) -> float:

@@ -84,6 +84,16 @@ class Converter(Technology):
         """Of one of its identical units, in the currency of its costs."""
         return 0.0
 
+    @property
+    def cost_per_running_hour(self) -> float:
+        """The same for each hour that one of them runs, at any load."""
+        return 0.0
+
+    @property
+    def minimum_times_h(self) -> tuple[float, float]:
+        """For which a unit runs once it has started, and rests once it has stopped."""
+        return 0.0, 0.0
+
     def likely_size(self, load: Load, condition: Condition) -> float:
         return load.mean_kw if self.serves_base_load else load.peak_kw
 
@@ -108,7 +118,7 @@ class Converter(Technology):
 
     def is_switched(self, unit: Unit[Any]) -> bool:
         """Whether it matters how many of its units run."""
-        return not self.is_linear(unit) or self.cost_per_start > 0
+        return not self.is_linear(unit) or any((self.cost_per_start, self.cost_per_running_hour, *self.minimum_times_h))
 
     def condition(self, unit: Unit[Any], surroundings: Surroundings) -> Condition:
         """The temperature table, interpolated in straight lines and held beyond its ends."""
@@ -160,17 +170,16 @@ class Converter(Technology):
         programme, largest, loads = network.programme, network.largest(unit.key), self.breakpoints(unit)
         derated = 1.0 if np.isin(capacity, (0.0, 1.0)).all() else capacity
         shares = [programme.each_step(high=largest)]
-        options, running, positions = [shares[:]], [0], [0.0]
+        options, running = [shares[:]], [0]
         for units in range(1, self.count + 1):
             points = [programme.each_step(high=largest * (capacity > 0)) for _ in loads]
             for columns, load in zip(points, loads, strict=True):
                 self._add_flows(network, unit, columns, load * units / self.count * derated, load)
             shares += points
-            positions += list(loads * units / self.count)
             options += map(list, itertools.pairwise(points))
             running += [units] * (len(loads) - 1)
         programme.rows([*((columns, 1.0) for columns in shares), (network.size(unit.key), -1.0)], 0.0, 0.0)
-        network.switched[unit.key] = programme.choose(options, positions), np.array(running)
+        network.switched[unit.key] = programme.choose(options, running)
 
     def most_input_kw(self, network: Network, unit: Unit[Any], most_output_kw: float) -> dict[Bus, float]:
         condition = network.conditions[unit.key]

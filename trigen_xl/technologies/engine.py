@@ -7,6 +7,7 @@ Steam keeps the same share of that heat at every load.
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
@@ -47,6 +48,15 @@ class Engine(Converter):
         None, "Ramp limit down", "Empty: as the ramp limit.", "% of size an hour", positive=True, high=12.0, rare=True
     )
     start_cost: float = number(0.0, "Start cost", "{cost} per start of a unit", rare=True)
+    om_per_running_hour: float = number(
+        0.0,
+        "O&M by running hour",
+        "{cost} per hour that a unit runs",
+        "As service contracts charge, at any load.",
+        rare=True,
+    )
+    min_run_h: float = number(0.0, "Minimum run time", "h", "Of a unit, once started.", high=48.0, rare=True)
+    min_rest_h: float = number(0.0, "Minimum rest time", "h", "Of a unit, once stopped.", high=48.0, rare=True)
     steam_efficiency: float = percent(
         0.0, "Steam efficiency", "The part of the heat efficiency that can be had as steam.", high=0.95, rare=True
     )
@@ -63,6 +73,14 @@ class Engine(Converter):
     @property
     def cost_per_start(self) -> float:
         return self.start_cost
+
+    @property
+    def cost_per_running_hour(self) -> float:
+        return self.om_per_running_hour
+
+    @property
+    def minimum_times_h(self) -> tuple[float, float]:
+        return self.min_run_h, self.min_rest_h
 
     def heat_efficiency_at(self, unit: Unit[Any], loads: Floats) -> Floats:
         """Heat per fuel, before the heat exchanger."""
@@ -123,6 +141,17 @@ class Engine(Converter):
         if self.steam_efficiency > self.heat_efficiency_at(unit, FULL_LOAD)[0] + 1e-9 and self.steam_efficiency:
             message = "The steam efficiency is above the heat efficiency, of which it is a part."
             findings.add(f"{unit.key}_steam_efficiency", message, "Correct either.", f"{self.steam_efficiency:.1%}")
+        if any(self.minimum_times_h) and not self.min_load:
+            name = f"{unit.key}_min_run_h" if self.min_run_h else f"{unit.key}_min_rest_h"
+            message = "Without a minimum load a unit could idle at no cost, so minimum times would change nothing."
+            findings.add(name, message, "Type the minimum load, or set the time to 0.", max(self.minimum_times_h))
+
+    def assumptions(self, unit: Unit[Any], climate: Climate) -> Iterator[Note]:
+        yield from super().assumptions(unit, climate)
+        if any(self.minimum_times_h):
+            yield say(
+                "Minimum run and rest times bind the optimum's steps in time, not monthly bands or operating rules."
+            )
 
     def performance(self, unit: Unit[Any], climate: Climate) -> Note:
         figures = {"electric": self.rated_efficiency(unit), "heat": float(self.heat_efficiency_at(unit, FULL_LOAD)[0])}

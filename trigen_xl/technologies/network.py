@@ -32,8 +32,7 @@ class Network:
 
     flows: dict[Port, Terms] = field(default_factory=lambda: defaultdict(list))  # in kW
     contents: dict[str, Ints] = field(default_factory=dict)  # the stores' columns, in kWh
-    # Each unit with on/off decisions: its choice, and how many of its identical units each option runs.
-    switched: dict[str, tuple[Choice, Ints]] = field(default_factory=dict)
+    switched: dict[str, Choice] = field(default_factory=dict)  # the units with on/off decisions
     # Each store with losses between its charge and its discharge: the columns of the two, in kW.
     two_way: dict[str, tuple[Ints, Ints]] = field(default_factory=dict)
     # Where such a store is held to one direction: True in the steps in which it may only charge.
