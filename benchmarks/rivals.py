@@ -23,55 +23,111 @@ def _read(path: Path) -> tuple[dict[str, Any], Any]:
     return keys, pd.read_csv(path.parents[1] / keys["demand"])
 
 
+class _Site:
+    """A case as a PyPSA network. Costs are yearly; a link's size and prices count its input."""
+
+    def __init__(self, path: Path) -> None:
+        self.folder, (self.keys, demand) = path.parents[1], _read(path)
+        self.demand = demand.set_index(pd.DatetimeIndex(demand.pop("time")).rename("snapshot"))
+        keys, self.hours, self.network = self.keys, self.demand.index, pypsa.Network()
+        self.annuity = sum((1 + keys["rate"]) ** -year for year in range(1, keys["years"] + 1))
+        peak = (self.hours.dayofweek < 5) & (self.hours.hour >= 8) & (self.hours.hour < 20)
+        self.buy = pd.Series(np.where(peak, keys["peak"], keys["off_peak"]), self.hours)
+        self.network.set_snapshots(self.hours)
+        self._add_site()
+        for name in ("engine", "engine2"):
+            if f"{name}_capex" in keys:
+                outputs = {"bus2": "heat", "efficiency2": keys[f"{name}_th"]}
+                if f"{name}_steam" in keys:
+                    outputs |= {"bus3": "steam", "efficiency3": keys[f"{name}_steam"]}
+                self._add_machine(name, "gas", "electricity", keys[f"{name}_el"], **outputs)
+        if "absorption_capex" in keys:
+            source = "steam" if keys.get("absorption_needs_steam") else "heat"
+            self._add_machine("absorption", source, "cooling", keys["absorption_cop"])
+        self._add_pv_and_heat_pump()
+        self._add_stores()
+
+    def _add_site(self) -> None:
+        keys, add, steam = self.keys, self.network.add, self.keys.get("steam_share", 0.0)
+        add("Bus", ["electricity", "heat", "cooling", "gas", *["steam"] * bool(steam)])
+        for carrier, share in (("electricity", 1.0), ("heat", 1 - steam), ("cooling", 1.0)):
+            add("Load", carrier, bus=carrier, p_set=share * self.demand[f"{carrier}_kw"])
+        if steam:
+            add("Load", "steam", bus="steam", p_set=steam * self.demand.heat_kw)
+            add("Link", "let-down", bus0="steam", bus1="heat", p_nom=_PLENTY_KW)
+        add("Generator", "import", bus="electricity", p_nom=_PLENTY_KW, marginal_cost=self.buy)
+        add("Generator", "gas", bus="gas", p_nom=_PLENTY_KW, marginal_cost=keys["gas"])
+        if "biogas_kw" in keys:
+            add("Generator", "biogas", bus="gas", p_nom=keys["biogas_kw"], marginal_cost=keys["biogas_price"])
+        sink = {"p_nom": _PLENTY_KW, "p_min_pu": -1.0, "p_max_pu": 0.0}
+        add("Generator", "export", bus="electricity", marginal_cost=keys["sell"], **sink)
+        add("Generator", "dump", bus="heat", **sink)
+        add("Link", "boiler", bus0="gas", bus1="steam" if steam else "heat", efficiency=keys["boiler"], p_nom=_PLENTY_KW)
+        add("Link", "chiller", bus0="electricity", bus1="cooling", efficiency=keys["electric_cop"], p_nom=_PLENTY_KW)
+
+    def _add_machine(self, name: str, source: str, product: str, efficiency: float, **more: Any) -> None:
+        costs = {"capital_cost": self.keys[f"{name}_capex"] / self.annuity, "marginal_cost": self.keys.get(f"{name}_om", 0)}
+        more |= {key: cost * efficiency for key, cost in costs.items()}
+        self.network.add("Link", name, bus0=source, bus1=product, efficiency=efficiency, p_nom_extendable=True, **more)
+
+    def _add_pv_and_heat_pump(self) -> None:
+        keys, add = self.keys, self.network.add
+        if "pv_capex" in keys:
+            output = pd.read_csv(self.folder / keys["pv_series"])[keys["pv_column"]].set_axis(self.hours)
+            size = {"p_nom_extendable": True, "p_nom_max": keys.get("pv_max_kw", np.inf), "p_max_pu": output}
+            cost = keys["pv_capex"] / self.annuity + keys.get("pv_fixed_om", 0.0)
+            add("Generator", "pv", bus="electricity", capital_cost=cost, **size)
+        if "heat_pump_capex" in keys:
+            air_c = pd.read_csv(self.folder / keys["weather"], skiprows=8, header=None, encoding="latin-1")[6]
+            cop = pd.Series(np.interp(air_c, keys["heat_pump_temperatures"], keys["heat_pump_cops"]), self.hours)
+            # It runs backwards, so that its size counts the heat.
+            size = {"p_nom_extendable": True, "p_min_pu": -1.0, "p_max_pu": 0.0}
+            cost = keys["heat_pump_capex"] / self.annuity
+            add("Link", "heat pump", bus0="heat", bus1="electricity", efficiency=1 / cop, capital_cost=cost, **size)
+
+    def _add_stores(self) -> None:
+        keys, add, cyclic = self.keys, self.network.add, {"e_nom_extendable": True, "e_cyclic": True}
+        if "store_capex" in keys:
+            cost = keys["store_capex"] / self.annuity
+            add("Store", "store", bus="heat", capital_cost=cost, standing_loss=keys["store_loss"], **cyclic)
+        if "battery_capex_kwh" in keys:
+            add("Bus", "battery")
+            cost = keys["battery_capex_kwh"] / self.annuity
+            add("Store", "battery", bus="battery", capital_cost=cost, e_min_pu=keys["battery_floor"], **cyclic)
+            link = {"efficiency": keys["battery_round_trip"] ** 0.5, "p_nom_extendable": True}
+            cost = keys["battery_capex_kw"] / self.annuity
+            add("Link", "charge", bus0="electricity", bus1="battery", capital_cost=cost, **link)
+            add("Link", "discharge", bus0="battery", bus1="electricity", **link)
+
+    def npv(self, method: str) -> float:
+        keys, months, model = self.keys, self.hours.month, self.network.optimize.create_model()
+        today_kw = self.demand.electricity_kw + self.demand.cooling_kw / keys["electric_cop"]
+        fuel_kw = self.demand.heat_kw / keys["boiler"]
+        biogas_kwh = fuel_kw.clip(upper=keys.get("biogas_kw", 0.0)).sum()
+        gas_kwh = fuel_kw.sum() - biogas_kwh
+        imported, gas = (model["Generator-p"].sel(name=name, drop=True) for name in ("import", "gas"))
+        if charge := keys.get("demand_charge", 0.0):
+            peaks = model.add_variables(lower=0, coords=[pd.RangeIndex(1, 13, name="month")], name="peak")
+            model.add_constraints(imported <= peaks.sel(month=pd.Series(months, self.hours).to_xarray()))
+            model.objective = model.objective + charge * peaks.sum()
+        if "battery_capex_kwh" in keys:  # one rating, at the site's side
+            charger, discharger = (model["Link-p_nom"].sel(name=name, drop=True) for name in ("charge", "discharge"))
+            model.add_constraints(charger - keys["battery_round_trip"] ** 0.5 * discharger == 0)
+        if "co2_cut" in keys:
+            most_kg = (1 - keys["co2_cut"]) * (keys["co2_grid"] * today_kw.sum() + keys["co2_gas"] * gas_kwh)
+            model.add_constraints(keys["co2_grid"] * imported.sum() + keys["co2_gas"] * gas.sum() <= most_kg)
+        options = {"solver": method, "output_flag": False}
+        self.network.optimize.solve_model(solver_name="highs", io_api="direct", solver_options=options)
+        today = today_kw @ self.buy + charge * today_kw.groupby(months).max().sum()
+        today += gas_kwh * keys["gas"] + biogas_kwh * keys.get("biogas_price", 0.0)
+        return float(self.annuity * (today - model.objective.value))
+
+
 def pypsa_npv(path: Path, method: str) -> float:
     """Hourly sizing in PyPSA, on HiGHS's `simplex` or `ipm`."""
     logging.disable(logging.WARNING)
     warnings.simplefilter("ignore")
-    keys, demand = _read(path)
-    demand = demand.set_index(pd.DatetimeIndex(demand.pop("time")).rename("snapshot"))
-    hours = demand.index
-    annuity = sum((1 + keys["rate"]) ** -year for year in range(1, keys["years"] + 1))
-    peak = (hours.dayofweek < 5) & (hours.hour >= 8) & (hours.hour < 20)
-    buy = pd.Series(np.where(peak, keys["peak"], keys["off_peak"]), hours)
-    network = pypsa.Network()
-    network.set_snapshots(hours)
-    network.add("Bus", ["electricity", "heat", "cooling", "gas"])
-    for carrier in ("electricity", "heat", "cooling"):
-        network.add("Load", carrier, bus=carrier, p_set=demand[f"{carrier}_kw"])
-    network.add("Generator", "import", bus="electricity", p_nom=_PLENTY_KW, marginal_cost=buy)
-    network.add("Generator", "gas", bus="gas", p_nom=_PLENTY_KW, marginal_cost=keys["gas"])
-    sink = {"p_nom": _PLENTY_KW, "p_min_pu": -1.0, "p_max_pu": 0.0}
-    network.add("Generator", "export", bus="electricity", marginal_cost=keys["sell"], **sink)
-    network.add("Generator", "dump", bus="heat", **sink)
-    network.add("Link", "boiler", bus0="gas", bus1="heat", efficiency=keys["boiler"], p_nom=_PLENTY_KW)
-    network.add(
-        "Link", "chiller", bus0="electricity", bus1="cooling", efficiency=keys["electric_cop"], p_nom=_PLENTY_KW
-    )
-    for name, source, product, efficiency, more in (
-        ("engine", "gas", "electricity", keys["engine_el"], {"bus2": "heat", "efficiency2": keys["engine_th"]}),
-        ("absorption", "heat", "cooling", keys["absorption_cop"], {}),
-    ):
-        costs = {"capital_cost": keys[f"{name}_capex"] / annuity, "marginal_cost": keys.get(f"{name}_om", 0.0)}
-        per_input = {key: cost * efficiency for key, cost in costs.items()}
-        network.add(
-            "Link", name, bus0=source, bus1=product, efficiency=efficiency, p_nom_extendable=True, **per_input, **more
-        )
-    if "store_capex" in keys:
-        store = {"capital_cost": keys["store_capex"] / annuity, "standing_loss": keys["store_loss"]}
-        network.add("Store", "store", bus="heat", e_nom_extendable=True, e_cyclic=True, **store)
-    model = network.optimize.create_model()
-    if charge := keys.get("demand_charge", 0.0):
-        peaks = model.add_variables(lower=0, coords=[pd.RangeIndex(1, 13, name="month")], name="peak")
-        imported = model["Generator-p"].sel(name="import")
-        model.add_constraints(imported <= peaks.sel(month=pd.Series(hours.month, hours).to_xarray()))
-        model.objective = model.objective + charge * peaks.sum()
-    network.optimize.solve_model(
-        solver_name="highs", io_api="direct", solver_options={"solver": method, "output_flag": False}
-    )
-    today = demand.electricity_kw + demand.cooling_kw / keys["electric_cop"]
-    reference = today @ buy + charge * today.groupby(hours.month).max().sum()
-    reference += demand.heat_kw.sum() / keys["boiler"] * keys["gas"]
-    return float(annuity * (reference - model.objective.value))
+    return _Site(path).npv(method)
 
 
 def linprog_grid(path: Path) -> list[float]:
