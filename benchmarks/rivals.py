@@ -62,11 +62,16 @@ class _Site:
         sink = {"p_nom": _PLENTY_KW, "p_min_pu": -1.0, "p_max_pu": 0.0}
         add("Generator", "export", bus="electricity", marginal_cost=keys["sell"], **sink)
         add("Generator", "dump", bus="heat", **sink)
-        add("Link", "boiler", bus0="gas", bus1="steam" if steam else "heat", efficiency=keys["boiler"], p_nom=_PLENTY_KW)
+        add(
+            "Link", "boiler", bus0="gas", bus1="steam" if steam else "heat", efficiency=keys["boiler"], p_nom=_PLENTY_KW
+        )
         add("Link", "chiller", bus0="electricity", bus1="cooling", efficiency=keys["electric_cop"], p_nom=_PLENTY_KW)
 
     def _add_machine(self, name: str, source: str, product: str, efficiency: float, **more: Any) -> None:
-        costs = {"capital_cost": self.keys[f"{name}_capex"] / self.annuity, "marginal_cost": self.keys.get(f"{name}_om", 0)}
+        costs = {
+            "capital_cost": self.keys[f"{name}_capex"] / self.annuity,
+            "marginal_cost": self.keys.get(f"{name}_om", 0),
+        }
         more |= {key: cost * efficiency for key, cost in costs.items()}
         self.network.add("Link", name, bus0=source, bus1=product, efficiency=efficiency, p_nom_extendable=True, **more)
 

@@ -65,6 +65,7 @@ def fast_and_plain(monkeypatch, case):
     with monkeypatch.context() as patch:
         patch.setattr("trigen_xl.solvers.search._LONG_HORIZON", 0)
         patch.setattr(search, "plain", None)
+        patch.setattr("trigen_xl.solvers.on_off._MOST_WORK", 150)
         fast = optimise(case)
     noise = 1e-6 * plain.reference.first_year_cost
     assert fast.npv == pytest.approx(fast.proof.solver_npv, abs=noise)
