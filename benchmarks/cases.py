@@ -185,6 +185,8 @@ def _engine(keys: Keys, name: str) -> Engine:
         "heat_efficiency": "th",
         "steam_efficiency": "steam",
         "start_cost": "start_cost",
+        "forced_outage": "forced_outage",
+        "repair_hours": "repair_hours",
     }
     engine = Engine(**_machine(keys, name, **{field: f"{name}_{key}" for field, key in own.items()}))
     heat_efficiency = engine.heat_efficiency + engine.steam_efficiency

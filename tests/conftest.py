@@ -25,6 +25,7 @@ def pytest_configure(config):
         home = tempfile.TemporaryDirectory(prefix="home-", ignore_cleanup_errors=True)
         config.add_cleanup(home.cleanup)
         os.environ.update(dict.fromkeys(_HOME_VARIABLES, home.name))
+        os.environ["TRIGEN_XL_CORES"] = "1"  # the tests themselves already use every core
 
 
 @pytest.fixture(scope="session")

@@ -13,6 +13,7 @@ from trigen_xl.model.series import Series
 from trigen_xl.model.tariff import Band, Tariff
 
 NO_HURRY = 3600.0  # for `search_seconds`, so that no result depends on the speed of the machine
+NEVER_STOPPING = {f"{key}_availability": None for key in ("engine", "engine2", "engine3", "engine4")}
 
 
 def flows(operation):
@@ -23,7 +24,7 @@ def flows(operation):
 def _case(buy, sell, values, **demand):
     tariff = Tariff(name="Flat", export_price_per_kwh=sell)
     case = Case(tariffs=(tariff,), bands=(Band(name="All", price_per_kwh=buy),), **demand)
-    return with_values(case, {"search_seconds": NO_HURRY, **values})
+    return with_values(case, {"search_seconds": NO_HURRY, **NEVER_STOPPING, **values})
 
 
 def day_case(power, heat, cold, buy=0.1, sell=0.0, **values):

@@ -22,8 +22,8 @@ from trigen_xl.studies.runner import STUDIES
 
 CHAPTERS = (
     *("Summary", "Site and demand", "Tariff", "Today’s bills", "Equipment", "Optimum", "Dispatch", "Cash flow"),
-    *("Cost-benefit balance", "NPV grid", "Strategies", "Sensitivity", "Scenarios", "Risk", "Checks", "Method"),
-    "Assumptions",
+    *("Cost-benefit balance", "NPV grid", "Strategies", "Sensitivity", "Scenarios", "Risk", "Carbon", "Resilience"),
+    *("Checks", "Method", "Assumptions"),
 )
 
 

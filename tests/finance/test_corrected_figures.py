@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from small_cases import NO_HURRY, day_case, year_case
+from small_cases import NEVER_STOPPING, NO_HURRY, day_case, year_case
 
 import trigen_xl
 from trigen_xl.engine.appraise import appraise, optimise
@@ -126,9 +126,8 @@ def building(shared, name):
         rows = list(csv.DictReader(file))
     starts = np.array([row["time"] for row in rows], dtype="datetime64[m]")
     loads = [Series(starts, np.array([float(row[name]) for row in rows])) for name in vars(YearDemand())]
-    return with_values(
-        Case(demand=Demand(form=DemandForm.FULL_YEAR), year_demand=YearDemand(*loads)), {"search_seconds": NO_HURRY}
-    )
+    case = Case(demand=Demand(form=DemandForm.FULL_YEAR), year_demand=YearDemand(*loads))
+    return with_values(case, {"search_seconds": NO_HURRY, **NEVER_STOPPING})
 
 
 def test_the_primary_energy_ratio_of_a_hotel_with_electric_chillers(shared):

@@ -8,10 +8,10 @@ from trigen_xl.model.cba import CbaUnit
 from trigen_xl.model.demand import MonthlyBill
 from trigen_xl.model.names import single_inputs, with_values
 from trigen_xl.model.ranges import NUMERIC
+from trigen_xl.studies.runner import STUDIES
 from trigen_xl.model.validate import problems_of
 from trigen_xl.technologies.technology import Status
 
-STUDIES = ("optimum", "bill", "grid", "cba", "strategies", "sensitivity", "scenarios", "risk")
 UNIT = CbaUnit(name="A", electric_kw=5, heat_kw=10, total_efficiency=0.9, cost=1000)
 BILLS = tuple(MonthlyBill(month=month, electricity_kwh=1e5, heat_kwh=1e5, cooling_kwh=1e4) for month in range(1, 13))
 GOOD = Case(monthly_bills=BILLS, cba_units=(UNIT,))

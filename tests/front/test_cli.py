@@ -10,7 +10,7 @@ import pytest
 from checkout import ROOT
 
 import trigen_xl
-from trigen_xl.model.equipment import Status
+from trigen_xl.technologies.technology import Status
 from trigen_xl.workbook.file_book import FileBook
 
 

@@ -12,7 +12,9 @@ from checkout import ROOT
 
 LAYERS = (
     {"solvers", "crash"},
-    {"model", "technologies"},
+    {"basics"},
+    {"technologies"},
+    {"model"},
     {"engine", "shipped"},
     {"studies"},
     {"importers", "report"},
@@ -23,6 +25,7 @@ LAYERS = (
     {"__init__", "__main__"},
 )
 HEIGHT = {room: height for height, rooms in enumerate(LAYERS) for room in rooms}
+BASICS = {("model", name) for name in ("declare", "messages", "series")}  # what a technology is declared with
 SOURCES = sorted((ROOT / "trigen_xl").rglob("*.py"))
 
 
@@ -37,12 +40,16 @@ def imports_of(path):
             yield from ([*start, *module, alias.name] for alias in node.names)
 
 
+def room_of(module):
+    return "basics" if tuple(module[1:3]) in BASICS else module[1]
+
+
 def test_no_room_imports_one_above_or_beside_it():
     wrong = []
     for path in SOURCES:
-        room = path.relative_to(ROOT).with_suffix("").parts[1]
+        room = room_of(path.relative_to(ROOT).with_suffix("").parts)
         for name in imports_of(path):
-            other = name[1] if name[0] == "trigen_xl" and name[1:] else room
+            other = room_of(name) if name[0] == "trigen_xl" and name[1:] else room
             if other not in (room, "__version__") and HEIGHT[other] >= HEIGHT[room]:
                 wrong.append(f"{path.relative_to(ROOT)} imports {'.'.join(name)}")
     assert wrong == []

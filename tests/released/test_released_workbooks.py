@@ -119,6 +119,8 @@ def test_a_released_book_reproduces_the_figures_that_it_was_saved_with(released,
     figures = {name: value_at(saved, name) for name in saved.names() if re.match("result_(?!step_)", name)}
     figures = {name: value for name, value in figures.items() if isinstance(value, float)}
     assert len(figures) > 30
+    # Released books hold a wrong LCOE, whose cost and energy did not cover the same plant.
+    assert value_at(run, "result_lcoe") == pytest.approx(figures.pop("result_lcoe"), rel=0.01)
     assert {name: value_at(run, name) for name in figures} == pytest.approx(figures, rel=1e-4, abs=1e-6)
     assert value_at(run, "status_summary").startswith("Computed")
     assert ("An earlier release" in value_at(run, "status_bills")) == is_older

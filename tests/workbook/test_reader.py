@@ -324,8 +324,8 @@ def test_an_input_that_was_cut_aside_is_named_with_the_cell_beside_its_label(sou
 def test_a_copied_sheet_is_named_whatever_it_is_called_and_a_sheet_of_the_users_is_not(path):
     book = FileBook(path)
     text = book.content.package.text(book.content.sheets["Finance"])
-    book.content.add_sheet("Bank's offer", text, "Finance", hidden=False)
-    book.content.add_sheet("Finance notes", re.sub(r'<row r="2".*?</row>', "", text), "Finance", hidden=False)
+    book.content.add_sheet("Bank's offer", text, "Finance", "visible")
+    book.content.add_sheet("Finance notes", re.sub(r'<row r="2".*?</row>', "", text), "Finance", "visible")
     (note,) = read_case(book).notes
     assert note.startswith("The sheet 'Finance' is read, and the sheet 'Bank's offer' is not.")
 
@@ -335,7 +335,7 @@ def test_a_table_that_was_cut_to_another_sheet_is_named_with_its_old_place(path)
     old = book.names()["table_demand_charges"]
     header, units, record = ([*row] for row in book.read("Tariff")[old.row - 1 : old.row + 2])
     book.write([Block("table_demand_charges", [[None] * len(record)], down=1)])
-    book.content.add_sheet("Mine", "<worksheet><sheetData/></worksheet>", "Start", hidden=False)
+    book.content.add_sheet("Mine", "<worksheet><sheetData/></worksheet>", "Start", "visible")
     book.content.define({("table_demand_charges", ""): dataclasses.replace(old, sheet="Mine", row=1).reference})
     book.write([Block("table_demand_charges", [header, units, record], down=-1)])
     reading = read_case(book)

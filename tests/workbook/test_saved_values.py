@@ -33,7 +33,7 @@ def book_with(formulas, mine=LINK, source=BLANK):
     book, _ = import_prices(FileBook(source), 0.1, 0.3)
     main = "http://schemas.openxmlformats.org/spreadsheetml/2006/main"
     sheet = f'<worksheet xmlns="{main}"><sheetData><row r="1">{mine}</row></sheetData></worksheet>'
-    book.content.add_sheet("Mine", sheet, "Start", hidden=False)
+    book.content.add_sheet("Mine", sheet, "Start", "visible")
     book.write([Block(name, [[Formula(*formula)]]) for name, formula in formulas.items()])
     return FileBook(book.path, book.content.to_bytes())
 

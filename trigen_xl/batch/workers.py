@@ -13,6 +13,7 @@ from typing import TypeVar
 
 from trigen_xl.batch.work import Job, Outcome, crashed
 from trigen_xl.model.messages import refusal
+from trigen_xl.studies.parallel import CORES_VARIABLE, cores
 
 _Key = TypeVar("_Key")
 # How many jobs may run at once, and how to get an executor for one of these places.
@@ -24,6 +25,7 @@ def _prepare_worker(scratch: str) -> None:
     """A worker is ended from outside, so its copies of the workbooks go where the batch removes them."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     tempfile.tempdir = scratch
+    os.environ[CORES_VARIABLE] = "1"  # the batch already has a workbook on every core
 
 
 @contextlib.contextmanager
@@ -37,9 +39,8 @@ def local(count: int | None) -> Iterator[Workers]:
         pools.append(ProcessPoolExecutor(1, multiprocessing.get_context("spawn"), _prepare_worker, (scratch.name,)))
         return pools[-1]
 
-    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
     try:
-        yield count or cores, start
+        yield count or cores(), start
     finally:
         for process in set(multiprocessing.active_children()) - others:
             process.terminate()

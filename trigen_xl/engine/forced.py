@@ -45,7 +45,7 @@ def forced_dispatch(case: Case, timeline: Timeline, options: Options, periods: P
     for bus in (bus for bus in (HEAT, STEAM, COOLING) if bus in needed_kw and needed_kw[bus].any()):
         if (unit := suppliers.get(bus)) is None:
             return None
-        output_kw, (capacity, efficiency) = needed_kw[bus], conditions[unit.key]
+        output_kw, (capacity, efficiency, _) = needed_kw[bus], conditions[unit.key]
         if np.any(capacity == 0) or np.any(output_kw > options[unit.key].smallest * capacity):
             return None
         input_kw = output_kw / (unit.technology.rated_efficiency(unit) * efficiency)

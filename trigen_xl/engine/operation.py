@@ -3,15 +3,18 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Mapping
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
 
 import numpy as np
 
+from trigen_xl.engine.bill import Bill
 from trigen_xl.engine.cashflow import CATEGORIES, built_units
+from trigen_xl.engine.conditions import conditions_of
+from trigen_xl.engine.failures import Failures, failing_engines
 from trigen_xl.engine.periods import Periods
 from trigen_xl.engine.results import Operation, Sizes
-from trigen_xl.engine.site import Site
+from trigen_xl.engine.site import Site, Supply
 from trigen_xl.engine.timeline import Timeline
 from trigen_xl.model.case import Case
 from trigen_xl.model.series import Floats
@@ -99,11 +102,42 @@ def _monthly_om(case: Case, timeline: Timeline, sizes: Sizes, year: Dispatch) ->
 
 def operation_of(case: Case, site: Site, sizes: Mapping[str, float], dispatch: Dispatch, periods: Periods) -> Operation:
     """The prices that come with a new plant apply only if something is built."""
-    timeline, sizes, first = site.timeline, Sizes(sizes), dispatch.period(0)
+    timeline, sizes = site.timeline, Sizes(sizes)
     supply = site.supply(builds=bool(built_units(case, sizes)))
-    bill, fuel_bills = supply.bills(case, sizes, first)
-    every_bill, every_fuel_bill = (bill, fuel_bills) if len(periods) == 1 else supply.bills(case, sizes, dispatch)
-    by_category = [every_bill.by_category(), *(one.by_category() for one in every_fuel_bill.values())]
+    planned = _billed(case, site, sizes, dispatch, periods, supply)
+    if not any(sizes[key] for key in failing_engines(case, timeline)):
+        return planned
+    conditions = conditions_of(case, timeline, periods)
+    life = None if site.failure_seed is None else (site.failure_seed, case.finance.years)
+    years = [
+        Failures(case, timeline, sizes, dispatch.period(at), {k: one.period(at) for k, one in conditions.items()}, life)
+        for at in range(len(periods))
+    ]
+    bills = [year.mean_bill(lambda flows: supply.electricity_bill(case, sizes, flows)) for year in years]
+    expected = _billed(
+        case, site, sizes, Dispatch.stacked([year.mean_flows() for year in years]), periods, supply, bills
+    )
+    added = {name: expected.costs[name] - planned.costs[name] for name in planned.costs}
+    return replace(expected, dispatch=planned.dispatch, failure_costs=added)
+
+
+def _billed(
+    case: Case,
+    site: Site,
+    sizes: Sizes,
+    dispatch: Dispatch,
+    periods: Periods,
+    supply: Supply,
+    bills: Sequence[Bill] = (),
+) -> Operation:
+    """`bills` are each period's for electricity, where they are not simply those of its flows."""
+    timeline, first = site.timeline, dispatch.period(0)
+    bills = bills or [supply.electricity_bill(case, sizes, dispatch.period(at)) for at in range(len(periods))]
+    fuel_bills = supply.fuel_bills(case, sizes, first)
+    every_fuel_bill = fuel_bills if len(periods) == 1 else supply.fuel_bills(case, sizes, dispatch)
+    of_periods = [bill.by_category() for bill in bills]
+    by_category = [{name: np.array([one[name] for one in of_periods]) for name in of_periods[0]}]
+    by_category += [one.by_category() for one in every_fuel_bill.values()]
 
     def yearly(by_period: Floats | float) -> Floats:
         return periods.shares @ (np.zeros(len(periods)) + by_period)
@@ -118,4 +152,4 @@ def operation_of(case: Case, site: Site, sizes: Mapping[str, float], dispatch: D
     grid_kg = yearly(net_import_kw @ (site.grid_co2_kg_per_kwh * timeline.hours))
     co2_kg = yearly(fuel_kg) + grid_kg * (1 - case.carbon.grid_decline) ** np.arange(case.finance.years)
     monthly_om = _monthly_om(case, timeline, sizes, first)
-    return Operation(sizes, first, bill, fuel_bills, monthly_om, costs, kwh, starts, running_h, co2_kg)
+    return Operation(sizes, first, bills[0], fuel_bills, monthly_om, costs, kwh, starts, running_h, co2_kg)

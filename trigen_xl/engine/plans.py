@@ -9,6 +9,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from trigen_xl.engine.cashflow import PresentValues, built_units, present_values
+from trigen_xl.engine.failure_sizing import sized_for_failures
 from trigen_xl.engine.forced import forced_dispatch
 from trigen_xl.engine.formulation import Formulation, Restrictions
 from trigen_xl.engine.indicators import LARGE_ENGINE_KW
@@ -61,7 +62,7 @@ def reference_plan(today: Case, site: Site, values: PresentValues) -> Plan:
     form = Formulation(
         today, site, options_of(today, site.timeline), periods, periods.weights(values), is_reference=True
     )
-    return year_by_year(form, values, best_plan(form, values))
+    return year_by_year(form, values, _with_failures(best_plan(form, values), values))
 
 
 def plant_plan(
@@ -119,7 +120,7 @@ class _Search:
         plans, refusals = [], []
         for one in forms:
             try:
-                plans.append(year_by_year(one, self.values, self._refined(one)))
+                plans.append(year_by_year(one, self.values, sized_for_failures(one, self._refined)))
             except ShortfallError as error:
                 refusals.append(error)
         if not plans:
@@ -137,7 +138,14 @@ class _Search:
                 break
             corners = {key: replace(one, exact_at=(*one.exact_at, sizes[key])) for key, one in options.items()}
             form = replace(form, options=corners)
-        return _without_idle_size(form, values, replace(plan, solver_cost=plan.solver_cost + missed))
+        plan = _with_failures(replace(plan, solver_cost=plan.solver_cost + missed), values)
+        return _without_idle_size(form, values, plan)
+
+
+def _with_failures(plan: Plan, values: PresentValues) -> Plan:
+    """The solver knows no failures, so their expected cost is added to its own and to its bound."""
+    added = values.of(plan.operation.failure_costs)
+    return replace(plan, solver_cost=plan.solver_cost + added, least_cost=plan.least_cost + added)
 
 
 def _cheapest(plans: Sequence[Plan]) -> Plan:

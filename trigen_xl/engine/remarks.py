@@ -5,10 +5,12 @@ from __future__ import annotations
 from collections.abc import Iterator
 
 from trigen_xl.engine.cashflow import CashFlow, PresentValues, built_units
+from trigen_xl.engine.failures import failing_engines
 from trigen_xl.engine.operation import Plan
 from trigen_xl.engine.options import Options
 from trigen_xl.engine.periods import plant_changes, redispatches, searches_every_year
 from trigen_xl.engine.site import Site
+from trigen_xl.engine.stops import assumed_downtime
 from trigen_xl.engine.timeline import Timeline
 from trigen_xl.model.case import Case
 from trigen_xl.model.messages import Note, say
@@ -21,6 +23,16 @@ _AT_LIMIT = 1e-6  # kW or kWh
 
 
 def gap_covers(case: Case, timeline: Timeline) -> Note:
+    if not failing_engines(case, timeline):
+        return _years_covered(case, timeline)
+    return say(
+        "{years} Failures are costed after the dispatch, and the engines' size is the best of about fifteen that were "
+        "tried with them: the gap does not cover these two steps.",
+        years=_years_covered(case, timeline),
+    )
+
+
+def _years_covered(case: Case, timeline: Timeline) -> Note:
     if searches_every_year(case, timeline):
         return say("The gap covers every size on offer, and every way to run the plant in every year.")
     if not redispatches(case, timeline):
@@ -58,6 +70,7 @@ def of_a_new_plant(
         yield say("The grant or avoided investment exceeds the plant's cost. Give the smallest size that earns it.")
     yield from _of_token_gain(plan)
     yield from _of_binding_limits(case, timeline, plan, options)
+    yield from assumed_downtime(case, tuple(key for key in case.engines if plant.sizes[key] > 0))
     if not searches_every_year(case, timeline):
         yield gap_covers(case, timeline)
     if plan.yearly_gain >= 0.5 and not plant_changes(case):

@@ -49,6 +49,8 @@ class Operation:
     starts: Mapping[str, Floats]  # of the units that pay for them
     running_h: Mapping[str, Floats]  # likewise, summed over their identical units
     co2_kg: Floats
+    # What failures add to `costs`. With them, all but the dispatch is an expected value. Empty where no engine fails.
+    failure_costs: Mapping[str, Floats] = field(default_factory=dict)
 
     @property
     def first_year_cost(self) -> float:

@@ -34,16 +34,18 @@ class Supply:
         prices = (self.rates.buy_per_kwh, *(fuel.buy_per_kwh for fuel in self.fuels.values()))
         return max(_LEAST_PRICE_SCALE, *(float(abs(price).max()) for price in prices))
 
-    def bills(self, case: Case, sizes: Mapping[str, float], dispatch: Dispatch) -> tuple[Bill, dict[Bus, FuelBill]]:
-        """Of electricity, of gas, and of each other fuel that a unit of these sizes can burn."""
+    def electricity_bill(self, case: Case, sizes: Mapping[str, float], dispatch: Dispatch) -> Bill:
+        engines_kw = sum(sizes[key] for key in case.engines)
+        return electricity_bill(self.rates, dispatch.import_kw, dispatch.export_kw, engines_kw)
+
+    def fuel_bills(self, case: Case, sizes: Mapping[str, float], dispatch: Dispatch) -> dict[Bus, FuelBill]:
+        """Of gas, and of each other fuel that a unit of these sizes can burn."""
         connected = {fuel for key, unit in case.units.items() if sizes[key] > 0 for fuel in unit.fuels}
-        fuel_bills = {
+        return {
             fuel: fuel_bill(rates, dispatch.total_kw(Role.INPUT, buses=(fuel,)), fuel in connected)
             for fuel, rates in self.fuels.items()
             if fuel == GAS or fuel in connected
         }
-        engines_kw = sum(sizes[key] for key in case.engines)
-        return electricity_bill(self.rates, dispatch.import_kw, dispatch.export_kw, engines_kw), fuel_bills
 
 
 @dataclass(frozen=True, eq=False)
@@ -56,6 +58,7 @@ class Site:
     other_fuels: Mapping[Bus, FuelRates]
     grid_co2_kg_per_kwh: Floats  # in each step of year 1
     notes: tuple[Note, ...]
+    failure_seed: int | None = None  # draws one life of engine failures; None takes their expectation
 
     def supply(self, builds: bool) -> Supply:
         """The new plant's tariff and gas price come with it: where nothing is built, today's hold."""

@@ -73,6 +73,7 @@ def _joined(by_year: Sequence[Operation]) -> Operation:
         by_year[0],
         costs=joined([one.costs for one in by_year]),
         kwh=joined([one.kwh for one in by_year]),
+        failure_costs=joined([one.failure_costs for one in by_year]),
         starts=joined([one.starts for one in by_year]),
         running_h=joined([one.running_h for one in by_year]),
         co2_kg=np.array([one.co2_kg[year] for year, one in enumerate(by_year)]),

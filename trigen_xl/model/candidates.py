@@ -9,6 +9,7 @@ from trigen_xl.model.case import Case
 from trigen_xl.model.catalogue import Entry, Technology
 from trigen_xl.model.equipment import Outage, PricePoint, UnitName
 from trigen_xl.model.tariff import HeatingValue
+from trigen_xl.technologies.availability import USUAL_AVAILABILITY
 from trigen_xl.technologies.technology import Currency, Status
 
 _MAINTENANCE_DAY = 8  # REopt's stops fall in their month's second week
@@ -67,6 +68,7 @@ def _with_prime_mover(case: Case, entry: Entry) -> Case:
         electric_efficiency=(entry.electric_efficiency or 0.0) * lhv_factor(case, entry),
         heat_efficiency=(entry.heat_efficiency or 0.0) * lhv_factor(case, entry),
         heat_curve=(),
+        availability=None if stops and case.engine.availability == USUAL_AVAILABILITY else case.engine.availability,
         steam_efficiency=(entry.steam_efficiency or 0.0) * lhv_factor(case, entry),
         start_cost=case.engine.start_cost * rate[case.engine.currency] / rate[entry.currency],
         om_per_running_hour=case.engine.om_per_running_hour * rate[case.engine.currency] / rate[entry.currency],

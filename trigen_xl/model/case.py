@@ -16,7 +16,7 @@ from trigen_xl.model.finance import Finance, Overhaul, Yardsticks
 from trigen_xl.model.fuels import FuelSupply, YearGas
 from trigen_xl.model.project import Annex, Project
 from trigen_xl.model.shapes import DEFAULT_SHAPES
-from trigen_xl.model.studies import CarbonCurve, Grid, Run, Search, Strategies
+from trigen_xl.model.studies import CarbonCurve, Grid, Resilience, Run, Search, Strategies
 from trigen_xl.model.tariff import (
     Band,
     Block,
@@ -292,6 +292,7 @@ class Case:
         DEFAULT_RISK_INPUTS, "Studies", "Uncertain inputs", row=RiskInput, room=12
     )
     carbon_curve: CarbonCurve = part(CarbonCurve(), "Studies", "Cost against carbon", rare=True, since=3)
+    resilience: Resilience = part(Resilience(), "Studies", "Resilience", rare=True, since=3)
 
     # (input name, text): what the user wrote in the Source column.
     sources: tuple[tuple[str, str], ...] = ()

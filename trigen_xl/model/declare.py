@@ -117,6 +117,11 @@ def part(default: Any, sheet: str, title: str, help: str = "", **more: Any) -> A
 _SPECS: dict[type, Mapping[str, Spec]] = {}
 
 
+def may_be_empty(section: Any, name: str) -> bool:
+    """Whether an input means something when it is empty, even if a blank workbook has it filled."""
+    return section.__dataclass_fields__[name].default is None
+
+
 def specs_of(holder: type) -> Mapping[str, Spec]:
     """The declared inputs of a section or row class, in order."""
     if holder not in _SPECS:

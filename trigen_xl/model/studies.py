@@ -44,6 +44,7 @@ class Run:
     scenarios: bool = flag(False, "Scenarios", "What estimation errors do to the design and its NPV.")
     risk: bool = flag(False, "Risk", "Monte Carlo over the inputs listed below.")
     carbon: bool = flag(False, "Cost against carbon", "The best plant for each cut in CO₂, and the cost per tonne.")
+    resilience: bool = flag(False, "Resilience", "For how long the plant carries a critical load without the grid.")
 
 
 @dataclass(frozen=True)
@@ -111,6 +112,14 @@ class CarbonCurve:
         low=0.0,
         high=1.0,
     )
+
+
+@dataclass(frozen=True)
+class Resilience:
+    critical_share: float = percent(
+        0.5, "Critical load", "", "% of all electricity used", positive=True, source="REopt's default"
+    )
+    engines_run_alone: bool = flag(True, "The engines can run without the grid", "An induction generator cannot.")
 
 
 @dataclass(frozen=True)

@@ -29,6 +29,7 @@ _STUDY_PARTS = {
     "scenarios": ("scenarios", "own_scenarios"),
     "risk": ("risk", "risk_inputs"),
     "carbon": ("carbon_curve",),
+    "resilience": ("resilience",),
 }
 _STUDY_CHECKS = {
     "cba": check_cba,

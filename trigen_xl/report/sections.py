@@ -16,6 +16,7 @@ from trigen_xl.report import (
     dispatch,
     grid,
     optimum,
+    resilience,
     risk,
     scenarios,
     sensitivity,
@@ -40,6 +41,7 @@ ONE_SHEET = {
     "scenarios": ("Scenarios", scenarios),
     "risk": ("Risk", risk),
     "carbon": ("Carbon", carbon),
+    "resilience": ("Resilience", resilience),
 }
 
 

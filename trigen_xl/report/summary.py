@@ -13,6 +13,7 @@ from trigen_xl.report import cash_flow
 from trigen_xl.report import measures as m
 from trigen_xl.report.checks import failures, run_notes
 from trigen_xl.report.content import Field, Form, Ink, Item, Plot, Section, Shape, Value
+from trigen_xl.report.reliance import of_demand_charges
 from trigen_xl.report.units import newer_units, sizes_in_words
 from trigen_xl.report.warnings import carbon_rise
 from trigen_xl.report.words import (
@@ -132,7 +133,9 @@ def section(results: Results, findings: Sequence[Note]) -> Section:
     if optimum := results.optimum:
         best, cash = optimum.appraisal, optimum.appraisal.cash
         doubt = [say("A check has failed: see the warnings.")] if failed else []
-        items.append(verdict(*headline(best), *engine_share(optimum), *carbon_rise(optimum), *doubt))
+        items.append(
+            verdict(*headline(best), *engine_share(optimum), *of_demand_charges(best), *carbon_rise(optimum), *doubt)
+        )
         items.append(FIGURES.filled([_figures(optimum)]))
         if further := newer_units(best.case):
             sizes = best.plant.sizes

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Collection, Iterator
 from typing import TYPE_CHECKING, Any
 
+from trigen_xl.engine.stops import in_service
 from trigen_xl.model.candidates import candidates
 from trigen_xl.model.carbon import grid_factor_of
 from trigen_xl.model.case import Case
@@ -13,6 +14,7 @@ from trigen_xl.model.messages import Note, say
 from trigen_xl.model.names import value_of
 from trigen_xl.model.project import US_DOLLARS
 from trigen_xl.model.reference import reference_case
+from trigen_xl.report import reliance
 from trigen_xl.report.words import listed
 from trigen_xl.technologies.flows import ELECTRICITY, GAS, Role
 from trigen_xl.technologies.technology import PLACEHOLDER, Currency, Unit
@@ -97,11 +99,12 @@ def warnings_of(results: Results) -> Iterator[Note]:
     yield from carbon_rise(results.optimum)
     engines_kw = best.plant.dispatch.total_kw(Role.OUTPUT, best.case.engines, (ELECTRICITY,))
     hours = float(best.timeline.hours[engines_kw > 1e-4].sum())
-    if best.builds and hours and not best.case.outages:
+    if best.builds and hours and not in_service(best.case, best.timeline):
         yield say(
             "The engine runs {hours:,.0f} hours a year and never stops for maintenance, which flatters the plant.",
             hours=hours,
         )
+    yield from reliance.warnings(best)
     yield from _grid_co2_source(best.case, best.builds)
 
 

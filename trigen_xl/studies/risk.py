@@ -4,25 +4,30 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass, replace
+from functools import partial
 from statistics import NormalDist
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from trigen_xl.engine.results import Appraisal
+from trigen_xl.engine.results import Appraisal, Sizes
+from trigen_xl.engine.site import site_of
 from trigen_xl.model.case import Case
 from trigen_xl.model.declare import Kind
 from trigen_xl.model.messages import InputError, Note, refusal, say
 from trigen_xl.model.names import address_of
 from trigen_xl.model.ranges import limits_of
-from trigen_xl.model.series import Floats
+from trigen_xl.model.series import Floats, Ints
 from trigen_xl.model.uncertainty import LOSS_BELOW, Distribution
 from trigen_xl.solvers.task import Memory
+from trigen_xl.studies.parallel import on_all_cores
 from trigen_xl.studies.plain import plain
 from trigen_xl.studies.progress import Progress, silent
 from trigen_xl.studies.variation import Factor, appraise_held, factor_of, keeps_today, reason, variation_notes, varied
 
 BINS = 20
+# Draws are solved in batches, on any core. Within one, each dispatch starts from the last.
+_LEAST_BATCH, _MOST_BATCHES = 12, 16
 _NORMAL = NormalDist()
 _SIGMAS_IN_RANGE = 2 * _NORMAL.inv_cdf(0.975)
 
@@ -111,18 +116,12 @@ def run(case: Case, base: Appraisal, progress: Progress = silent) -> RiskResult:
     whole = [factor.spec.kind is Kind.WHOLE for factor in factors]
     wanted[:, whole] = wanted[:, whole].round()
     drawn = np.clip(wanted, *np.transpose([limits_of(factor.spec) for factor in factors]))
-    npvs = np.full(len(drawn), math.nan)
-    why, timed_out, memory = say(""), False, Memory()
-    for count, at in enumerate(_neighbours_in_turn(drawn)):
-        if count % 10 == 0:
-            progress(f"Risk: draw {count + 1:,} of {len(drawn):,}", count / len(drawn))
-        try:
-            changed = varied(base.case, dict(zip(names, drawn[at].tolist(), strict=True)))
-            held = None if keeps_today(base) else appraise_held(base.case, base.plant.sizes, changed, memory=memory)
-            npvs[at] = held.npv if held else 0.0
-            timed_out |= bool(held and held.proof.timed_out)
-        except InputError as error:
-            why = why or reason(error)
+    order = np.array(_neighbours_in_turn(drawn))
+    batches = np.array_split(order, int(np.clip(len(order) // _LEAST_BATCH, 1, _MOST_BATCHES)))
+    solve = partial(_outcomes, base.case, None if keeps_today(base) else base.plant.sizes, names, drawn, case.risk.seed)
+    outcomes = [one for batch in on_all_cores(solve, batches, progress, "Risk") for one in batch]
+    npvs = np.array([one.npv for one in outcomes])[np.argsort(order)]
+    why, timed_out = next((one.why for one in outcomes if one.why), say("")), any(one.timed_out for one in outcomes)
     solved = ~np.isnan(npvs)
     npvs, failed = npvs[solved], int((~solved).sum())
     if len(npvs) < 2:
@@ -157,6 +156,31 @@ def run(case: Case, base: Appraisal, progress: Progress = silent) -> RiskResult:
         drivers=tuple(sorted(drivers, key=lambda driver: -abs(driver.effect))),
         notes=tuple(notes),
     )
+
+
+class _Outcome(NamedTuple):
+    npv: float
+    timed_out: bool = False
+    why: Note | None = None  # it has no NPV
+
+
+def _outcomes(
+    case: Case, sizes: Sizes | None, names: list[str], drawn: Floats, seed: int, batch: Ints
+) -> list[_Outcome]:
+    """Of these draws, each with engine failures of its own. Without `sizes`, today's plant is kept."""
+    outcomes, memory = [], Memory()
+    for at in batch.tolist():
+        try:
+            changed = varied(case, dict(zip(names, drawn[at].tolist(), strict=True)))
+            if sizes is None:
+                outcomes.append(_Outcome(0.0))
+                continue
+            site = replace(site_of(changed), failure_seed=seed * 2**32 + at)
+            held = appraise_held(case, sizes, changed, site, memory)
+            outcomes.append(_Outcome(held.npv, held.proof.timed_out))
+        except InputError as error:
+            outcomes.append(_Outcome(math.nan, why=reason(error)))
+    return outcomes
 
 
 def _neighbours_in_turn(drawn: Floats) -> list[int]:
@@ -205,6 +229,8 @@ def _notes(base: Appraisal, drivers: list[Driver], npvs: Floats, failed: int, wh
         ),
         say("One draw in ten falls below P10, and one in ten above P90."),
     ]
+    if base.plant.failure_costs:
+        notes.append(say("Each draw also has engine failures of its own, over all the project's years."))
     if not base.builds:
         notes.append(say("The optimum builds nothing. To see the risk of a plant, give its units a fixed size."))
     elif npvs.min() >= LOSS_BELOW:

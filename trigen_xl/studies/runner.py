@@ -21,14 +21,27 @@ if TYPE_CHECKING:
     from trigen_xl.studies.cba import CbaResult
     from trigen_xl.studies.grid import GridResult
     from trigen_xl.studies.optimum import OptimumResult
+    from trigen_xl.studies.resilience import ResilienceResult
     from trigen_xl.studies.risk import RiskResult
     from trigen_xl.studies.scenarios import ScenariosResult
     from trigen_xl.studies.sensitivity import SensitivityResult
     from trigen_xl.studies.size_curve import SizeCurveResult
     from trigen_xl.studies.strategies.results import StrategiesResult
 
-STUDIES = ("optimum", "size_curve", "bill", "grid", "cba", "strategies", "sensitivity", "scenarios", "risk", "carbon")
-NEED_OPTIMUM = ("size_curve", "strategies", "sensitivity", "scenarios", "risk", "carbon")
+STUDIES = (
+    "optimum",
+    "size_curve",
+    "bill",
+    "grid",
+    "cba",
+    "strategies",
+    "sensitivity",
+    "scenarios",
+    "risk",
+    "carbon",
+    "resilience",
+)
+NEED_OPTIMUM = ("size_curve", "strategies", "sensitivity", "scenarios", "risk", "carbon", "resilience")
 _QUICK = ("bill", "cba")
 
 
@@ -55,6 +68,7 @@ class Results:
     size_curve: SizeCurveResult | None = None
     strategies: StrategiesResult | None = None
     carbon: CarbonResult | None = None
+    resilience: ResilienceResult | None = None
 
     @property
     def studies(self) -> tuple[str, ...]:

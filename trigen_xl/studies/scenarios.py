@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 from trigen_xl.engine.appraise import optimise
@@ -17,6 +18,7 @@ from trigen_xl.model.case import Case
 from trigen_xl.model.messages import InputError, Note, say
 from trigen_xl.solvers.task import Memory
 from trigen_xl.studies.estimation_errors import Scenario, realise, scenarios_of
+from trigen_xl.studies.parallel import on_all_cores
 from trigen_xl.studies.plain import plain
 from trigen_xl.studies.progress import Progress, silent, within
 from trigen_xl.studies.variation import appraise_held, held_sizes, keeps_today, reason, variation_notes
@@ -119,21 +121,19 @@ def run(case: Case, base: Appraisal, progress: Progress = silent) -> ScenariosRe
     worlds = [_World(say("Base case"), base.case, None, _figures(base), keeps_today(base))]
     places: list[int | Note] = []  # each scenario's world, or why it has none
     notes = variation_notes(case, base, [row.name for row in case.own_scenarios if row.name])
-    for at, scenario in enumerate(scenarios):
-        progress(f"Scenario: {scenario.name}", 0.6 * at / len(scenarios))
-        try:
-            worlds.append(_world(base, scenario, notes))
-            places.append(len(worlds) - 1)
-        except InputError as error:
-            places.append(reason(error))
+    for world, said in on_all_cores(partial(_world, base.case), scenarios, within(progress, 0, 0.6), "Scenarios"):
+        notes += said
+        places.append(world if isinstance(world, Note) else len(worlds))
+        worlds += [] if isinstance(world, Note) else [world]
 
-    tried: list[_Tried] = []
-    for at, world in enumerate(worlds):
-        within(progress, 0.6, 0.95)("Scenarios: each design in every scenario", at / len(worlds))
+    distinct: list[tuple[_World, Sizes]] = []
+    for world in worlds:
         sizes = held_sizes(world.case, world.best.sizes, base.case)
-        if not any(_same(sizes, other.sizes) for other in tried):
-            idle = _Tried(world.name, sizes, [0.0] * len(worlds), {})
-            tried.append(idle if world.keeps_today else _try(base, world.name, sizes, worlds))
+        if not any(_same(sizes, other) for _, other in distinct):
+            distinct.append((world, sizes))
+    designs_to_try = [(world.name, sizes, world.keeps_today) for world, sizes in distinct]
+    label = "Scenarios: each design in every scenario"
+    tried = on_all_cores(partial(_tried, base.case, worlds), designs_to_try, within(progress, 0.6, 0.95), label)
     best = [max(world.best.npv, *(one.npvs[at] for one in tried)) for at, world in enumerate(worlds)]
     if compromise := _compromise(base, tried, worlds, best):
         tried.append(compromise)
@@ -150,12 +150,17 @@ def run(case: Case, base: Appraisal, progress: Progress = silent) -> ScenariosRe
     )
 
 
-def _world(base: Appraisal, scenario: Scenario, notes: list[Note]) -> _World:
-    case, site = realise(base.case, scenario, notes)
-    optimum = optimise(case, site)
+def _world(base: Case, scenario: Scenario) -> tuple[_World | Note, list[Note]]:
+    """The scenario's optimum, or why it has none; and what a reader must know of it."""
+    notes: list[Note] = []
+    try:
+        case, site = realise(base, scenario, notes)
+        optimum = optimise(case, site)
+    except InputError as error:
+        return reason(error), notes
     if optimum.proof.timed_out:
         notes.append(say("{scenario}: the time limit ended the search.", scenario=scenario.name))
-    return _World(scenario.name, case, site, _figures(optimum), keeps_today(optimum))
+    return _World(scenario.name, case, site, _figures(optimum), keeps_today(optimum)), notes
 
 
 def _figures(appraisal: Appraisal) -> Figures:
@@ -177,12 +182,17 @@ def _figures(appraisal: Appraisal) -> Figures:
     )
 
 
-def _try(base: Appraisal, name: Note, sizes: Sizes, worlds: list[_World]) -> _Tried:
+def _tried(base: Case, worlds: list[_World], design: tuple[Note, Sizes, bool]) -> _Tried:
+    name, sizes, is_todays_plant = design
+    return _Tried(name, sizes, [0.0] * len(worlds), {}) if is_todays_plant else _try(base, name, sizes, worlds)
+
+
+def _try(base: Case, name: Note, sizes: Sizes, worlds: list[_World]) -> _Tried:
     npvs, problems, memory = [], {}, Memory()
     for at, world in enumerate(worlds):
         try:
-            own = _same(held_sizes(base.case, sizes, world.case), world.best.sizes)
-            npvs.append(world.best.npv if own else appraise_held(base.case, sizes, world.case, world.site, memory).npv)
+            own = _same(held_sizes(base, sizes, world.case), world.best.sizes)
+            npvs.append(world.best.npv if own else appraise_held(base, sizes, world.case, world.site, memory).npv)
         except InputError as error:
             npvs.append(-math.inf)
             problems[at] = reason(error)
@@ -202,13 +212,15 @@ def _compromise(base: Appraisal, tried: list[_Tried], worlds: list[_World], best
     name = say("Compromise")
     first = safest = min(tried, key=lambda one: _worst(one, best)[0])
     if math.isinf(_worst(first, best)[0]):
-        safest = _try(base, name, Sizes({key: max(one.sizes[key] for one in tried) for key in base.case.units}), worlds)
+        safest = _try(
+            base.case, name, Sizes({key: max(one.sizes[key] for one in tried) for key in base.case.units}), worlds
+        )
     for share in _COMPROMISES:
         loss, at = _worst(safest, best)
         sizes = _between(base.case, safest.sizes, worlds[at].best.sizes, share)
         if not all(math.isfinite(sizes[key]) for key in built_units(base.case, sizes)):
             break  # today's plant has old units that no new design has, so nothing lies between the two
-        if not _same(sizes, safest.sizes) and _worst(moved := _try(base, name, sizes, worlds), best)[0] < loss:
+        if not _same(sizes, safest.sizes) and _worst(moved := _try(base.case, name, sizes, worlds), best)[0] < loss:
             safest = moved
     return safest if _worst(safest, best)[0] < _worst(first, best)[0] else None
 

@@ -13,15 +13,17 @@ import numpy as np
 
 from trigen_xl.engine.appraise import optimise
 from trigen_xl.engine.indicators import site_pes
-from trigen_xl.engine.results import Appraisal
+from trigen_xl.engine.results import Appraisal, Sizes
 from trigen_xl.model.case import Case
 from trigen_xl.model.declare import Kind
 from trigen_xl.model.messages import InputError, Note, say
-from trigen_xl.model.names import Address, address_of
+from trigen_xl.model.names import address_of
 from trigen_xl.model.ranges import nearest_allowed
+from trigen_xl.model.uncertainty import Sensitivity
 from trigen_xl.solvers.task import Memory
+from trigen_xl.studies.parallel import on_all_cores
 from trigen_xl.studies.plain import plain
-from trigen_xl.studies.progress import Progress, silent
+from trigen_xl.studies.progress import Progress, silent, within
 from trigen_xl.studies.variation import Factor, appraise_held, factor_of, reason, variation_notes, varied
 
 # An NPV below this does not pay. Above zero, since a design sized again falls to "build nothing", and no lower.
@@ -95,15 +97,18 @@ class SensitivityResult:
         )
 
 
+_Changes = frozenset[tuple[str, float]]  # inputs by name, with their values
+
+
 class _Trials:
     """Outcomes by changed inputs, each computed once."""
 
-    def __init__(self, base: Appraisal, reoptimise: bool) -> None:
-        self._case = base.case
-        memory = Memory()
-        held = partial(appraise_held, base.case, base.plant.sizes, memory=memory)
-        self._solve: Callable[[Case], Appraisal] = partial(optimise, memory=memory) if reoptimise else held
-        self.known: dict[frozenset[tuple[str, float]], Outcome] = {frozenset(): _outcome(base)}
+    def __init__(self, case: Case, held: Sizes | None, known: Mapping[_Changes, Outcome]) -> None:
+        """Without `held` sizes, the plant is sized again each time."""
+        self._case, self.known, memory = case, dict(known), Memory()
+        self._solve: Callable[[Case], Appraisal] = (
+            partial(optimise, memory=memory) if held is None else partial(appraise_held, case, held, memory=memory)
+        )
         self.timed_out = False
 
     def __call__(self, values: Mapping[Factor, float]) -> Outcome:
@@ -124,31 +129,47 @@ class _Trials:
 def run(case: Case, base: Appraisal, progress: Progress = silent) -> SensitivityResult:
     settings, rows = case.sensitivity, case.sensitivity_inputs
     reoptimise = settings.reoptimise or not base.builds
-    trials = _Trials(base, reoptimise)
-    steps = len(rows) + sum(bool(row.against) for row in rows)
-    curves: dict[Address, Curve] = {}
-    for row in rows:
-        factor = factor_of(base.case, row)
-        progress(f"Sensitivity: {factor.label}", len(curves) / steps)
-        values = _values(factor, settings.points)
-        outcomes = tuple(trials({factor: value}) for value in values)
-        found = _break_even(trials, factor, values) if settings.break_even else (None, None)
-        curves[address_of(base.case, row.name)] = Curve(factor, values, outcomes, *found)
+    held, known = None if reoptimise else base.plant.sizes, {_Changes(): _outcome(base)}
+    curves_end = len(rows) / (len(rows) + sum(bool(row.against) for row in rows) * settings.points or 1)
+    curve_of = partial(_curve, partial(_Trials, base.case, held, known), settings)
+    found = on_all_cores(
+        curve_of, [factor_of(base.case, row) for row in rows], within(progress, 0, curves_end), "Sensitivity"
+    )
+    curves = {address_of(base.case, row.name): curve for row, (curve, _, _) in zip(rows, found, strict=True)}
+    timed_out = any(one[2] for one in found)
+    for _, outcomes, _ in found:
+        known |= outcomes
     grids: list[TwoWay] = []
-    for row in rows:
-        if row.against:
-            progress("Sensitivity: two-way grids", (len(curves) + len(grids)) / steps)
-            down, across = (curves[address_of(base.case, name)] for name in (row.name, row.against))
-            cells = (tuple(trials({down.factor: y, across.factor: x}) for x in across.values) for y in down.values)
-            grids.append(TwoWay(down, across, tuple(cells)))
+    for row in (row for row in rows if row.against):
+        down, across = (curves[address_of(base.case, name)] for name in (row.name, row.against or ""))
+        line_of = partial(_line, partial(_Trials, base.case, held, known), down.factor, across)
+        lines = on_all_cores(line_of, down.values, within(progress, curves_end, 1), "Sensitivity: two-way grids")
+        grids.append(TwoWay(down, across, tuple(outcomes for outcomes, _ in lines)))
+        timed_out |= any(one[1] for one in lines)
     ranked = tuple(sorted(curves.values(), key=lambda curve: -curve.swing))
     notes = [_method_note(settings.reoptimise, base), *variation_notes(case, base, [row.name for row in rows])]
     notes += [note for curve in ranked for note in _curve_notes(curve)]
     if failed := [cell.problem for grid in grids for line in grid.outcomes for cell in line if cell.problem]:
         notes.append(say("Cells of the two-way grids with no result: {count}. {why}", count=len(failed), why=failed[0]))
-    if trials.timed_out:
+    if timed_out:
         notes.append(say("The time limit ended some searches, so their NPV may be below the best."))
     return SensitivityResult(_outcome(base), reoptimise, ranked, tuple(grids), tuple(notes))
+
+
+def _curve(
+    new_trials: Callable[[], _Trials], settings: Sensitivity, factor: Factor
+) -> tuple[Curve, dict[_Changes, Outcome], bool]:
+    """With every outcome that it took, and whether a search timed out."""
+    trials, values = new_trials(), _values(factor, settings.points)
+    outcomes = tuple(trials({factor: value}) for value in values)
+    found = _break_even(trials, factor, values) if settings.break_even else (None, None)
+    return Curve(factor, values, outcomes, *found), trials.known, trials.timed_out
+
+
+def _line(new_trials: Callable[[], _Trials], down: Factor, across: Curve, y: float) -> tuple[tuple[Outcome, ...], bool]:
+    """One row of a two-way grid, and whether a search timed out."""
+    trials = new_trials()
+    return tuple(trials({down: y, across.factor: x}) for x in across.values), trials.timed_out
 
 
 def _outcome(appraisal: Appraisal) -> Outcome:

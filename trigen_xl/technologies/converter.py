@@ -146,11 +146,11 @@ class Converter(Technology):
     # Equations
 
     def add_to(self, network: Network, unit: Unit[Any]) -> None:
-        capacity = network.conditions[unit.key].capacity
+        condition = network.conditions[unit.key]
         if self.is_switched(unit):
-            self._add_switched(network, unit, capacity)
+            self._add_switched(network, unit, condition)
         else:
-            self._add_flows(network, unit, network.capped(unit.key, capacity), 1.0, 1.0)
+            self._add_flows(network, unit, network.capped(unit.key, condition.capacity), 1.0, 1.0)
 
     def _add_flows(self, network: Network, unit: Unit[Any], columns: Ints, output_kw: Any, load: float) -> None:
         """Each 1 in `columns` gives `output_kw`, at the efficiencies of this load."""
@@ -162,17 +162,20 @@ class Converter(Technology):
         for bus, share in self.by_products(unit, at).items():
             network.add_flow(Port(unit.key, bus, Role.OUTPUT), columns, input_kw * share[0])
 
-    def _add_switched(self, network: Network, unit: Unit[Any], capacity: Any) -> None:
+    def _add_switched(self, network: Network, unit: Unit[Any], condition: Condition) -> None:
         """A column for "off", and one for each breakpoint of each count of running units. They add up to the size.
 
         A step uses "off", or two neighbouring breakpoints of one count. So the rows stay linear while the size is free.
         """
         programme, largest, loads = network.programme, network.largest(unit.key), self.breakpoints(unit)
-        derated = 1.0 if np.isin(capacity, (0.0, 1.0)).all() else capacity
+        # A stop takes whole units out, and the others keep their rating. One that is spread over a month derates all.
+        working = np.ceil(condition.in_service * self.count - 1e-9) * (condition.capacity > 0)
+        rating = condition.capacity * self.count / np.maximum(working, 1)
+        derated = 1.0 if np.all((abs(rating - 1) < 1e-12) | (rating == 0)) else rating
         shares = [programme.each_step(high=largest)]
         options, running = [shares[:]], [0]
         for units in range(1, self.count + 1):
-            points = [programme.each_step(high=largest * (capacity > 0)) for _ in loads]
+            points = [programme.each_step(high=largest * (units <= working)) for _ in loads]
             for columns, load in zip(points, loads, strict=True):
                 self._add_flows(network, unit, columns, load * units / self.count * derated, load)
             shares += points

@@ -13,12 +13,13 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from trigen_xl.model.declare import number, percent
+from trigen_xl.model.declare import flag, number, percent
 from trigen_xl.model.messages import Findings, Note, say
 from trigen_xl.model.series import Floats
+from trigen_xl.technologies.availability import ROUNDING, USUAL_AVAILABILITY, YEAR_H, Downtime, downtime_of
 from trigen_xl.technologies.converter import FULL_LOAD, Converter, burns, first_fuel, part_load_curve, second_fuel
 from trigen_xl.technologies.flows import ELECTRICITY, HEAT, STEAM, Bus, Fuel, Port, Role
-from trigen_xl.technologies.technology import Status, Unit
+from trigen_xl.technologies.technology import PLACEHOLDER, Status, Unit
 from trigen_xl.technologies.weather import Climate, Condition, Surroundings
 
 if TYPE_CHECKING:
@@ -62,6 +63,27 @@ class Engine(Converter):
     )
     fuel: Fuel = first_fuel()
     second_fuel: Fuel | None = second_fuel()
+    availability: float | None = percent(
+        None,
+        "Availability",
+        "As the vendor guarantees it. Up to 432 h a year count as planned stops, and the rest as failures.",
+        "% of the year",
+        low=0.5,
+        source="REopt's default maintenance: 432 h a year for an engine, 264 h (97.0%) for a gas turbine",
+        formerly=1.0,
+    )
+    planned_hours: float | None = number(
+        None, "Planned stops", "h a year", "Of each unit. Empty: from the availability.", high=YEAR_H / 2, rare=True
+    )
+    forced_outage: float | None = percent(
+        None, "Forced outage rate", "Time that a unit is broken. Empty: from the availability.", high=0.5, rare=True
+    )
+    repair_hours: float = number(
+        24.0, "Mean repair time", "h", "Of a failure.", low=1.0, high=2000.0, source=PLACEHOLDER, rare=True
+    )
+    stops_in_turn: bool = flag(
+        True, "Units stop in turn", "No: all stop for maintenance together.", formerly=False, rare=True
+    )
 
     def inputs(self) -> tuple[Bus, ...]:
         return burns(self.fuel, self.second_fuel)
@@ -103,8 +125,12 @@ class Engine(Converter):
         return super().is_linear(unit) and not self.heat_curve
 
     def condition(self, unit: Unit[Any], surroundings: Surroundings) -> Condition:
-        in_this_air = super().condition(unit, surroundings)
-        return in_this_air._replace(capacity=in_this_air.capacity * surroundings.in_service)
+        in_this_air, in_service = super().condition(unit, surroundings), surroundings.in_service.get(unit.key, 1.0)
+        return in_this_air._replace(capacity=in_this_air.capacity * in_service, in_service=in_service)
+
+    def downtime(self, dated_stops_h: float | None = None) -> Downtime:
+        """Stops that are typed with their dates take the place of the planned hours."""
+        return downtime_of(self.availability, dated_stops_h or self.planned_hours, self.forced_outage)
 
     @property
     def ramps_per_hour(self) -> tuple[float, float]:
@@ -141,6 +167,11 @@ class Engine(Converter):
         if self.steam_efficiency > self.heat_efficiency_at(unit, FULL_LOAD)[0] + 1e-9 and self.steam_efficiency:
             message = "The steam efficiency is above the heat efficiency, of which it is a part."
             findings.add(f"{unit.key}_steam_efficiency", message, "Correct either.", f"{self.steam_efficiency:.1%}")
+        from_parts = self.downtime().availability
+        if self.availability is not None and abs(from_parts - self.availability) > ROUNDING:
+            message = f"The planned stops and the forced outage rate make an availability of {from_parts:.1%}."
+            remedy = "Empty the availability, or one of its parts."
+            findings.add(f"{unit.key}_availability", message, remedy, f"{self.availability:.1%}")
         if any(self.minimum_times_h) and not self.min_load:
             name = f"{unit.key}_min_run_h" if self.min_run_h else f"{unit.key}_min_rest_h"
             message = "Without a minimum load a unit could idle at no cost, so minimum times would change nothing."
@@ -163,4 +194,4 @@ class Engine(Converter):
 
 def placeholder(status: Status) -> Engine:
     """As a blank workbook has it."""
-    return Engine(status=status, cost_per_size=1500.0, om_per_kwh=0.015)
+    return Engine(status=status, cost_per_size=1500.0, om_per_kwh=0.015, availability=USUAL_AVAILABILITY)

@@ -2,10 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field
 from enum import Enum, StrEnum, auto
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -123,6 +123,20 @@ class Dispatch:
     @property
     def fuel_kw(self) -> Floats:
         return self.total_kw(Role.INPUT, buses=FUEL_BUSES)
+
+    @classmethod
+    def stacked(cls, periods: Sequence[Dispatch]) -> Dispatch:
+        """Periods with the same ports, as one dispatch."""
+
+        def stack(tables: Sequence[Mapping[Any, Floats]]) -> dict[Any, Floats]:
+            return {key: np.array([table[key] for table in tables]) for key in tables[0]}
+
+        return cls(
+            (len(periods), *periods[0].shape),
+            stack([one.flows_kw for one in periods]),
+            stack([one.content_kwh for one in periods]),
+            stack([one.running for one in periods]),
+        )
 
     def period(self, index: int) -> Dispatch:
         """One of several periods."""

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
@@ -121,7 +121,7 @@ class Surroundings:
 
     climate: Climate
     on_steps: Callable[[Series], Floats]  # a year of weather or yield, laid on the steps by date and time
-    in_service: Floats | float  # the share of each step in which the engines are not stopped for maintenance
+    in_service: Mapping[str, Floats]  # by unit that stops for maintenance: the share of it that may run in each step
     ages_years: Floats  # of each period since year 1, as a column
 
 
@@ -130,3 +130,7 @@ class Condition(NamedTuple):
 
     capacity: Any = 1.0  # the most that it can give or hold, per unit of its size
     efficiency: Any = 1.0  # as a multiple of its rated efficiency or COP
+    in_service: Any = 1.0  # the share of it that is not stopped for maintenance; `capacity` already counts this
+
+    def period(self, index: int) -> Condition:
+        return Condition(*(figure[index] if np.ndim(figure) == 2 else figure for figure in self))

@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from trigen_xl.model.case import Case, parts
-from trigen_xl.model.declare import Kind, Spec
+from trigen_xl.model.declare import Kind, Spec, may_be_empty
 from trigen_xl.model.messages import Note, Problem, say
 from trigen_xl.model.names import SERIES_PARTS, single_inputs
 from trigen_xl.model.parse import is_blank, parse_value, text_of
@@ -136,7 +136,7 @@ class _Reader:
             elif self._is_in_its_row(name):
                 value = self._parse(spec, self._at(area), name, area, default)
                 self._compare_with_what_is_seen(name, value, label)
-                if value is None and default is not None:
+                if value is None and default is not None and not may_be_empty(blank, address.field):
                     self.notes.append(assumed)
                 elif not isinstance(value, Problem):
                     values[address.field] = value

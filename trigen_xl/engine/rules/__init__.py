@@ -80,17 +80,7 @@ class Rules:
     def dispatch(self, sizes: Mapping[str, float], rule: Rule, electric_share: float | None) -> Dispatch:
         """Of every period."""
         years = [self._year(period, Sizes(sizes), rule, electric_share) for period in range(len(self.periods))]
-
-        def stacked(tables: Sequence[Mapping[Any, Floats]]) -> dict[Any, Floats]:
-            rows = {key: [table[key] for table in tables] for key in tables[0]}
-            return {key: np.where(np.abs(kw) < 1e-7, 0.0, kw) for key, kw in rows.items()}
-
-        return Dispatch(
-            (len(years), len(self.timeline)),
-            stacked([year.flows_kw for year in years]),
-            stacked([year.content_kwh for year in years]),
-            stacked([year.running for year in years]),
-        )
+        return Dispatch.stacked(years)
 
     def size_needed(self, key: str, dispatch: Dispatch) -> float:
         """The least size at which a unit could give this dispatch."""
@@ -111,7 +101,7 @@ class Rules:
         return self._mean_prices.get(machine.sources[0], 0.0) * float(machine.input.flow[-1]) / efficiency + om
 
     def _condition(self, key: str, period: int) -> Condition:
-        return Condition(*(figure[period] if np.ndim(figure) == 2 else figure for figure in self._conditions[key]))
+        return self._conditions[key].period(period)
 
     def _duty(self, period: int, sizes: Sizes, electric_share: float | None, offered_kw: Mapping[Bus, Any]) -> Duty:
         def sized(keys: Sequence[str]) -> list[Machine]:
@@ -166,7 +156,7 @@ class Rules:
         flows_kw |= _machine_flows(duty, response) | _site_flows(duty, response, offers)
         flows_kw |= _ahead_of_exchanger(duty, response, flows_kw, self._exchanger_skipped(sizes))
         running = {one.key: one.running(response.output_kw[one.key]) for one in duty.fleet.engines if one.key}
-        return Dispatch((len(self.timeline),), flows_kw, content_kwh, running)
+        return Dispatch((len(self.timeline),), _without_noise(flows_kw), _without_noise(content_kwh), running)
 
     def _ramp(self, sizes: Sizes) -> Ramp:
         """Each way, the slowest engine's limit holds for all together, since any change may fall to it."""
@@ -208,6 +198,10 @@ class Rules:
                 hours=hours,
             )
             raise ShortfallError([Problem(message, "Allow a larger boiler or chiller, or a lower minimum load.")])
+
+
+def _without_noise(table: Mapping[Any, Floats]) -> dict[Any, Floats]:
+    return {key: np.where(abs(values) < 1e-7, 0.0, values) for key, values in table.items()}
 
 
 def _machine_flows(duty: Duty, response: Response) -> dict[Port, Floats]:

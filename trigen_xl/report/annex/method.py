@@ -84,6 +84,13 @@ _STUDIES = {
             "today's plant. CO₂ is that of the fuels burnt and the electricity imported, less any export credited."
         ),
     ),
+    "resilience": (
+        say("Resilience"),
+        say(
+            "After REopt's outage simulator. The grid fails in each step of year 1 in turn. The engines, PV and "
+            "batteries then serve the critical load, and the hours count up to the first step that they cannot serve."
+        ),
+    ),
     "risk": (
         say("Risk"),
         say(

@@ -13,6 +13,7 @@ from trigen_xl.report import (
     dispatch,
     grid,
     optimum,
+    resilience,
     risk,
     scenarios,
     sensitivity,
@@ -248,6 +249,18 @@ CARBON = Sheet(
     ),
     optional=True,
 )
+RESILIENCE = Sheet(
+    "Resilience",
+    _hint("Resilience"),
+    (22.0,) * 4,
+    (
+        Verdict(),
+        Picture(resilience.CHART, resilience.MOST_POINTS, points=225.0),
+        Rows(resilience.HOURS, 13),
+        Text("notes", 12),
+    ),
+    optional=True,
+)
 CHECKS = Sheet(
     "Checks",
     "To fill this sheet, check the inputs or run.",
@@ -263,5 +276,5 @@ CHECKS = Sheet(
 )
 SHEETS = (
     *(SUMMARY, OPTIMUM, DISPATCH, BY_UNIT, BILLS, CASH_FLOW),
-    *(CBA, GRID, STRATEGIES, SENSITIVITY, SCENARIOS, RISK, CARBON, CHECKS),
+    *(CBA, GRID, STRATEGIES, SENSITIVITY, SCENARIOS, RISK, CARBON, RESILIENCE, CHECKS),
 )

@@ -1,0 +1,56 @@
+"""Jobs shared between processes give what one process gives."""
+
+import os
+import time
+from functools import partial
+
+import pytest
+from small_cases import day_case
+
+from trigen_xl.studies import parallel
+from trigen_xl.studies.progress import silent
+from trigen_xl.studies.runner import run_studies
+
+
+@pytest.fixture(autouse=True)
+def _eager_help(monkeypatch):
+    monkeypatch.setenv(parallel.CORES_VARIABLE, "2")
+    monkeypatch.setattr(parallel, "_WORTH_HELP_S", 0.0)
+
+
+def meet(folder, first_process, fails, job):
+    """The first process waits until another has taken a job."""
+    if os.getpid() != first_process:
+        (folder / "met").touch()
+        if fails:
+            os._exit(1)
+    while not (folder / "met").exists():
+        time.sleep(0.01)
+    return job * 2, os.getpid()
+
+
+@pytest.mark.parametrize(("fails", "processes"), [(False, 2), (True, 1)])
+def test_jobs_are_shared_and_a_lost_one_is_done_again(tmp_path, fails, processes):
+    found = parallel.on_all_cores(partial(meet, tmp_path, os.getpid(), fails), range(5), silent, "")
+    assert [double for double, _ in found] == [0, 2, 4, 6, 8]
+    assert len({process for _, process in found}) == processes
+
+
+def test_each_study_can_be_done_by_another_process_with_the_same_result(monkeypatch):
+    case = day_case(range(300, 540, 10), 300, 100, buy=0.2, risk_draws=24, sensitivity_points=3)
+
+    def figures():
+        found = run_studies(case, ["sensitivity", "scenarios", "risk"]).to_json()
+        return {name: {**study, "seconds": 0} for name, study in found.items()}
+
+    def through_pickles(solve, jobs, progress, label):
+        def sent(thing):
+            return parallel.pickle.loads(parallel.pickle.dumps(thing))
+
+        return [sent(sent(solve)(sent(job))) for job in reversed(jobs)][::-1]
+
+    monkeypatch.setenv(parallel.CORES_VARIABLE, "1")
+    alone = figures()
+    for study in ("sensitivity", "scenarios", "risk"):
+        monkeypatch.setattr(f"trigen_xl.studies.{study}.on_all_cores", through_pickles)
+    assert figures() == alone

@@ -1,0 +1,78 @@
+"""Sizes engines that fail, for the least expected cost.
+
+The programme knows no failures; a plan's bills do. So engine sizes are tried one by one, each with the other sizes
+searched anew: first on a coarse ladder, and then by golden sections around its best rung.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Mapping
+from dataclasses import replace
+
+from trigen_xl.engine.formulation import Formulation
+from trigen_xl.engine.operation import Plan
+from trigen_xl.engine.options import Option
+from trigen_xl.model.messages import ShortfallError
+
+# Multiples of the best size without failures. At 2, one of two units stands in for the other: more never pays.
+_LADDER = (0.0, 0.4, 0.7, 1.0, 1.4, 2.0)
+_SECTIONS = 9  # leave about 1 % of the span between a rung's neighbours
+_GOLDEN = (3 - math.sqrt(5)) / 2
+
+
+def sized_for_failures(form: Formulation, search: Callable[[Formulation], Plan]) -> Plan:
+    """`search` gives a formulation's best plan, with the expected cost of its failures in its costs."""
+    first, options = search(form), form.options
+    free = [key for key in form.case.engines if options[key].smallest < options[key].largest]
+    found = {key: first.operation.sizes[key] for key in free}
+    if not (first.operation.failure_costs and any(found.values())):
+        return first
+    tried = {tuple(found.values()): first}
+
+    def cost(sizes: Mapping[str, float]) -> float:
+        allowed = {key: _nearest(options[key], sizes.get(key, 0.0)) for key in free}
+        if (design := tuple(allowed.values())) not in tried:
+            try:
+                tried[design] = search(
+                    replace(form, options={**options, **{k: Option((v,)) for k, v in allowed.items()}})
+                )
+            except ShortfallError:
+                return math.inf
+        return tried[design].solver_cost
+
+    # Failures may favour another of the engines on offer, so each is also tried alone.
+    alone = [{key: sum(found.values())} for key in free]
+    for mix in (found, *alone):
+        counts = (form.case.units[key].technology.count for key, size in mix.items() if size)
+        with_a_spare = {count / (count - 1) for count in counts if count > 1}  # here the NPV turns sharply
+        _try_multiples(mix, sorted({*_LADDER, *with_a_spare}), cost)
+    best = min(tried.values(), key=lambda plan: plan.solver_cost)
+    least_cost = min(plan.least_cost for plan in tried.values())
+    return replace(best, least_cost=least_cost, timed_out=any(plan.timed_out for plan in tried.values()))
+
+
+def _nearest(option: Option, size: float) -> float:
+    if option.listed:
+        return min(option.listed, key=lambda listed: abs(listed - size))
+    return min(max(size, option.low), option.high) if size > 0 else option.smallest
+
+
+def _try_multiples(
+    mix: Mapping[str, float], ladder: list[float], cost_of: Callable[[Mapping[str, float]], float]
+) -> None:
+    """Of these sizes, closing in on the one of least cost."""
+
+    def cost(scale: float) -> float:
+        return cost_of({key: scale * size for key, size in mix.items()})
+
+    costs = [cost(scale) for scale in ladder]
+    at = costs.index(min(costs))
+    low, best, high = ladder[max(at - 1, 0)], ladder[at], ladder[min(at + 1, len(ladder) - 1)]
+    for _ in range(_SECTIONS):
+        trial = best + _GOLDEN * (high - best if high - best > best - low else low - best)
+        if cost(trial) < cost(best):
+            low, high = (best, high) if trial > best else (low, best)
+            best = trial
+        else:
+            low, high = (low, trial) if trial > best else (trial, high)
