@@ -63,7 +63,8 @@ def in_currency(case, rate):
         for field, spec in specs_of(type(holder)).items():
             is_money = "{money}" in spec.unit or "{cost}" in spec.unit or "currency" in spec.unit
             is_money = is_money or spec.unit.startswith("per kW")
-            is_idle = getattr(holder, "status", "") in ("Absent", "Existing") and field == "cost_per_size"
+            status = getattr(holder, "status", "")
+            is_idle = status == "Absent" or (status == "Existing" and field == "cost_per_size")
             if is_money and isinstance(getattr(holder, field), float) and field != "exchange_rate" and not is_idle:
                 money[field] = getattr(holder, field) * rate
         return replace(holder, **money)

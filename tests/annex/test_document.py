@@ -102,13 +102,13 @@ def test_the_energy_flows_balance(results):
     best = results.optimum.appraisal
     inward, outward = Counter(), Counter()
     for link in energy_flows(best).links:
-        outward[link.source] += link.kwh
-        inward[link.target] += link.kwh
-    assert inward["heat_pump"] and inward["absorption"] and inward["heat_loss"] and inward["own_use"]
-    for node in ("electricity", "heat", "engine", "boiler"):
+        outward[link.source.name] += link.kwh
+        inward[link.target.name] += link.kwh
+    assert inward["Heat pump"] and inward["Absorption chiller"] and inward["Losses"]
+    for node in ("Electricity", "Heat", "Engine", "Boiler"):
         assert inward[node] == pytest.approx(outward[node], rel=1e-4), node
-    assert outward["gas"] == pytest.approx(best.plant.gas_bill.fuel_kwh.sum(), rel=1e-4)
-    assert inward["cooling"] == pytest.approx(400 * 8760, rel=1e-4)
+    assert outward["Gas"] == pytest.approx(best.plant.gas_bill.fuel_kwh.sum(), rel=1e-4)
+    assert inward["Cooling"] == pytest.approx(400 * 8760, rel=1e-4)
 
 
 def test_every_changed_input_is_listed_as_no_default_with_its_source():

@@ -190,3 +190,11 @@ def test_the_peaks_are_checked_with_the_largest_unit_out():
     assert {bus.name: kw for bus, kw in reliance.shortfalls_kw(best).items()} == pytest.approx(
         {"Heat": 100, "Cooling": 140}
     )
+
+
+def test_an_overhaul_is_paid_by_each_units_running_hours():
+    """One unit of 300 kW runs all day, and the other half of it. An hour costs 300 kW × 200 / 40,000 h = 1.50."""
+    values = {"engine_count": 2, "engine_overhaul_hours": 40_000.0, "engine_overhaul_cost_per_kw": 200.0}
+    best = run(day_case([200] * 12 + [500] * 12, 0, 0, buy=0.2, **{**PLANT, **values}))
+    assert best.plant.costs["om"][0] == pytest.approx(8760 * (350 * 0.015 + 1.5 * 1.5))
+    assert all(check.passed for check in checks_of(best))

@@ -92,7 +92,8 @@ def test_risk_figures_and_their_errors_match_the_normal_law(base, monkeypatch):
         return SimpleNamespace(npv=npv, proof=base.proof)
 
     monkeypatch.setattr(risk, "appraise_held", closed_form)  # the test above shows it to be the same, and it is quick
-    monkeypatch.setattr(risk, "site_of", lambda case, site=risk.site_of(FLAT): site)
+    site = risk.site_of(FLAT)
+    monkeypatch.setattr(risk, "site_of", lambda case: site)
     draws, sigma = 10_000, 0.2 / 1.96
     result = risk.run(replace(FLAT, risk=Risk(draws=draws), risk_inputs=PRICES), base)
     law = NormalDist(POWER - GAS - COST, sigma * (POWER**2 + GAS**2 - POWER * GAS) ** 0.5)

@@ -8,8 +8,8 @@ from trigen_xl.model.cba import CbaUnit
 from trigen_xl.model.demand import MonthlyBill
 from trigen_xl.model.names import single_inputs, with_values
 from trigen_xl.model.ranges import NUMERIC
-from trigen_xl.studies.runner import STUDIES
 from trigen_xl.model.validate import problems_of
+from trigen_xl.studies.runner import STUDIES
 from trigen_xl.technologies.technology import Status
 
 UNIT = CbaUnit(name="A", electric_kw=5, heat_kw=10, total_efficiency=0.9, cost=1000)

@@ -86,11 +86,18 @@ class Formulation:
         for key, unit in self.case.units.items():
             if unit.om_per_size:
                 programme.charge([(network.size(key), unit.om_per_size)], weight.sum())
-        per_start, per_hour = cost_per_start(self.case), cost_per_running_hour(self.case)
+        per_start, per_hour = cost_per_start(self.case), cost_per_running_hour(self.case, Sizes())
         for key, choice in network.switched.items():
             if key in per_hour:
                 programme.charge_running(choice, per_hour[key] * weight * timeline.hours)
-            times_h = self.case.units[key].technology.minimum_times_h
+            unit = self.case.units[key]
+            if per_kw_hour := unit.technology.cost_per_running_kw_hour * unit.exchange_rate:
+                # A step's columns add up to the size, so these terms are the kW of the units that run.
+                running_kw = list(
+                    zip(choice.columns, choice.running[choice.first] / unit.technology.count, strict=True)
+                )
+                programme.charge(running_kw, per_kw_hour * weight * timeline.hours)
+            times_h = unit.technology.minimum_times_h
             if timeline.previous is not None and (key in per_start or any(times_h)):
                 prices, step_h = per_start.get(key, 0.0) * timeline.weight * weight, float(timeline.duration_h[0])
                 programme.commit(Commitment(choice, timeline.previous, step_h, prices, *times_h))

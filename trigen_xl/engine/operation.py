@@ -53,11 +53,15 @@ def cost_per_start(case: Case) -> dict[str, float]:
     }
 
 
-def cost_per_running_hour(case: Case) -> dict[str, float]:
-    """In local money, by unit."""
-    prices = {
-        one.key: one.technology.cost_per_running_hour * one.exchange_rate for one in of_kind(case.units, Converter)
-    }
+def cost_per_running_hour(case: Case, sizes: Sizes) -> dict[str, float]:
+    """Of one identical unit, in local money, with the overhaul that it runs towards."""
+    prices = {}
+    for unit in of_kind(case.units, Converter):
+        machine = unit.technology
+        overhaul = (
+            machine.cost_per_running_kw_hour and machine.cost_per_running_kw_hour * sizes[unit.key] / machine.count
+        )
+        prices[unit.key] = (machine.cost_per_running_hour + overhaul) * unit.exchange_rate
     return {key: price for key, price in prices.items() if price}
 
 
@@ -74,7 +78,7 @@ def yearly_om(
         cost += price * kwh.get(port, 0.0)
     for key, price in cost_per_start(case).items():
         cost += price * starts.get(key, 0.0)
-    for key, price in cost_per_running_hour(case).items():
+    for key, price in cost_per_running_hour(case, sizes).items():
         cost += price * running_h.get(key, 0.0)
     return cost
 
@@ -96,7 +100,9 @@ def _monthly_om(case: Case, timeline: Timeline, sizes: Sizes, year: Dispatch) ->
     cost = np.zeros(year.shape)
     cost = sum((price * timeline.hours * year.kw(port) for port, price in om_per_kwh(case).items()), cost)
     cost = sum((price * _starts(timeline, year, key) for key, price in cost_per_start(case).items()), cost)
-    cost = sum((price * _running_h(timeline, year, key) for key, price in cost_per_running_hour(case).items()), cost)
+    cost = sum(
+        (price * _running_h(timeline, year, key) for key, price in cost_per_running_hour(case, sizes).items()), cost
+    )
     return timeline.by_month(np.add, cost) + _fixed_om(case, sizes) / 12
 
 
@@ -144,7 +150,9 @@ def _billed(
 
     kwh = {port: yearly(kw @ timeline.hours) for port, kw in dispatch.flows_kw.items()}
     starts = {key: yearly(_starts(timeline, dispatch, key).sum(axis=1)) for key in cost_per_start(case)}
-    running_h = {key: yearly(_running_h(timeline, dispatch, key).sum(axis=1)) for key in cost_per_running_hour(case)}
+    running_h = {
+        key: yearly(_running_h(timeline, dispatch, key).sum(axis=1)) for key in cost_per_running_hour(case, sizes)
+    }
     costs = {name: yearly(sum(one.get(name, 0.0) for one in by_category)) for name in CATEGORIES}
     costs["om"] = yearly_om(case, sizes, kwh, starts, running_h)
     fuel_kg = sum(one.fuel_kwh.sum(-1) * supply.fuels[fuel].co2_kg_per_kwh for fuel, one in every_fuel_bill.items())

@@ -72,6 +72,7 @@ def _with_prime_mover(case: Case, entry: Entry) -> Case:
         steam_efficiency=(entry.steam_efficiency or 0.0) * lhv_factor(case, entry),
         start_cost=case.engine.start_cost * rate[case.engine.currency] / rate[entry.currency],
         om_per_running_hour=case.engine.om_per_running_hour * rate[case.engine.currency] / rate[entry.currency],
+        overhaul_cost_per_kw=case.engine.overhaul_cost_per_kw * rate[case.engine.currency] / rate[entry.currency],
     )
 
 

@@ -90,6 +90,11 @@ class Converter(Technology):
         return 0.0
 
     @property
+    def cost_per_running_kw_hour(self) -> float:
+        """Per kW of a running unit's size, whatever its load."""
+        return 0.0
+
+    @property
     def minimum_times_h(self) -> tuple[float, float]:
         """For which a unit runs once it has started, and rests once it has stopped."""
         return 0.0, 0.0
@@ -118,7 +123,8 @@ class Converter(Technology):
 
     def is_switched(self, unit: Unit[Any]) -> bool:
         """Whether it matters how many of its units run."""
-        return not self.is_linear(unit) or any((self.cost_per_start, self.cost_per_running_hour, *self.minimum_times_h))
+        costs = self.cost_per_start, self.cost_per_running_hour, self.cost_per_running_kw_hour
+        return not self.is_linear(unit) or any((*costs, *self.minimum_times_h))
 
     def condition(self, unit: Unit[Any], surroundings: Surroundings) -> Condition:
         """The temperature table, interpolated in straight lines and held beyond its ends."""

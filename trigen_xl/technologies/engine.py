@@ -56,6 +56,12 @@ class Engine(Converter):
         "As service contracts charge, at any load.",
         rare=True,
     )
+    overhaul_hours: float | None = number(
+        None, "Overhaul every", "running hours", "Of a unit. For overhauls by year, see Finance.", low=500.0, rare=True
+    )
+    overhaul_cost_per_kw: float = number(
+        0.0, "Cost of that overhaul", "{cost}/kW", "Paid by the running hour, as into a contract's reserve.", rare=True
+    )
     min_run_h: float = number(0.0, "Minimum run time", "h", "Of a unit, once started.", high=48.0, rare=True)
     min_rest_h: float = number(0.0, "Minimum rest time", "h", "Of a unit, once stopped.", high=48.0, rare=True)
     steam_efficiency: float = percent(
@@ -99,6 +105,10 @@ class Engine(Converter):
     @property
     def cost_per_running_hour(self) -> float:
         return self.om_per_running_hour
+
+    @property
+    def cost_per_running_kw_hour(self) -> float:
+        return self.overhaul_cost_per_kw / self.overhaul_hours if self.overhaul_hours else 0.0
 
     @property
     def minimum_times_h(self) -> tuple[float, float]:
@@ -167,6 +177,11 @@ class Engine(Converter):
         if self.steam_efficiency > self.heat_efficiency_at(unit, FULL_LOAD)[0] + 1e-9 and self.steam_efficiency:
             message = "The steam efficiency is above the heat efficiency, of which it is a part."
             findings.add(f"{unit.key}_steam_efficiency", message, "Correct either.", f"{self.steam_efficiency:.1%}")
+        if bool(self.overhaul_hours) != bool(self.overhaul_cost_per_kw):
+            name = "overhaul_cost_per_kw" if self.overhaul_hours else "overhaul_hours"
+            findings.add(
+                f"{unit.key}_{name}", "An overhaul needs its running hours and its cost.", "Give both, or neither."
+            )
         from_parts = self.downtime().availability
         if self.availability is not None and abs(from_parts - self.availability) > ROUNDING:
             message = f"The planned stops and the forced outage rate make an availability of {from_parts:.1%}."
