@@ -45,7 +45,7 @@ class SeenSheet:
     def _section(self, key):
         first = [row[self.margin] for row in self.grid]
         # A tick or a unit in a table may be called as a section is, but only a section's heading says Source.
-        tables = {part.title for name, part in parts().items() if layout.is_table(name)} 
+        tables = {part.title for name, part in parts().items() if layout.is_table(name)}
         tables |= {"Price in force", "Legend", "More technologies"}
         is_section = [layout.SOURCE_LABEL in row[1:] and row[self.margin] in TITLES for row in self.grid]
         headings = [at for at, cell in enumerate(first) if is_section[at] or cell in tables]

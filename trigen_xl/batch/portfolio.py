@@ -39,7 +39,7 @@ _COLUMNS = (
     ("New heat store\nkWh", "store_kwh", _SIZE, 14, True),
 )
 _LEADING = (("Rank", 6), ("Workbook", 26), ("Study", 40))
-_LINE_POINTS = 14
+_LINE_POINTS, _OTHERS_WIDTH = 14, 40
 
 
 @dataclass(frozen=True)
@@ -116,7 +116,8 @@ def _ranked_table(
     for row, (entry, figures) in enumerate(group, first):
         study = ", ".join(filter(None, (figures.title, figures.client)))
         study += "" if figures.checks_pass else " (a check FAILED: see the next sheet)"
-        _fit(sheet, row, (entry.saved.name, _LEADING[1][1]), (study, _LEADING[2][1]))
+        texts = (entry.saved.name, _LEADING[1][1]), (study, _LEADING[2][1]), (figures.other_units, _OTHERS_WIDTH)
+        _fit(sheet, row, *texts)
         sheet.write_number(row, 0, row - top, styles("line", align="left"))
         sheet.write_url(row, 1, _link(entry.saved, folder), styles("line", "link", "wrap"), entry.saved.name)
         sheet.write_string(row, 1, entry.saved.name, styles("line", "link", "wrap"))
@@ -133,6 +134,13 @@ def _ranked_table(
             sheet.write_formula(last + 1, column, f"=SUM({xl_range(first, column, last, column)})", total, sum(values))
         else:
             sheet.write_blank(last + 1, column, None, total)
+    if any(figures.other_units for _, figures in group):
+        column = len(_LEADING) + len(_COLUMNS)
+        sheet.set_column(column, column, _OTHERS_WIDTH)
+        sheet.write_string(top, column, "Other new units", styles("header", indent=1))
+        for row, (_, figures) in enumerate(group, first):
+            sheet.write_string(row, column, figures.other_units, styles("line", "wrap", indent=1))
+        sheet.write_blank(last + 1, column, None, styles("total"))
     npvs = xl_range(first, len(_LEADING), last, len(_LEADING))
     loss = {"type": "cell", "criteria": "<", "value": 0, "format": styles.highlight(BAD_FILL, BAD_INK)}
     sheet.conditional_format(npvs, loss)

@@ -47,6 +47,7 @@ class Figures:
     engine_kw: float | None = None  # the sizes are of new units
     absorption_kw: float | None = None
     store_kwh: float | None = None
+    other_units: str = ""  # in words
     notes: tuple[str, ...] = ()
     checks_pass: bool = True
 
@@ -88,6 +89,7 @@ def perform(job: Job) -> Outcome:
 def _figures(results: Results, notes: tuple[str, ...]) -> Figures:
     from trigen_xl.engine.cashflow import built_units
     from trigen_xl.report.checks import failures
+    from trigen_xl.report.units import sizes_in_words
     from trigen_xl.report.warnings import warnings_of
 
     project, failed = results.case.project, failures(results)
@@ -96,6 +98,7 @@ def _figures(results: Results, notes: tuple[str, ...]) -> Figures:
         return Figures(project.title, project.client, project.currency, notes=notes)
     best = results.optimum.appraisal
     built = {unit: best.plant.sizes[unit] for unit in built_units(best.case, best.plant.sizes)}
+    others = {key: size for key, size in built.items() if key not in ("engine", "absorption", "heat_store")}
     return Figures(
         project.title,
         project.client,
@@ -111,6 +114,7 @@ def _figures(results: Results, notes: tuple[str, ...]) -> Figures:
         engine_kw=built.get("engine", 0.0),
         absorption_kw=built.get("absorption", 0.0),
         store_kwh=built.get("heat_store", 0.0),
+        other_units=str(sizes_in_words(best.case, others)) if others else "",
         notes=notes,
         checks_pass=not failed,
     )

@@ -5,7 +5,6 @@ After a change, `python -m trigen_xl.excel.wrappers` writes vba/Functions.bas an
 
 from __future__ import annotations
 
-import datetime
 import difflib
 from collections.abc import Mapping
 from dataclasses import replace
@@ -19,12 +18,13 @@ from trigen_xl.excel import answers, native
 from trigen_xl.excel.arguments import OVERRIDES, Argument, Refused, line_of, number, numbers, one_number, word
 from trigen_xl.excel.open_cases import INPUTS
 from trigen_xl.excel.worksheet import worksheet_function
-from trigen_xl.model import released
 from trigen_xl.model.case import Case
 from trigen_xl.model.finance import MAX_YEARS, Yardsticks
 from trigen_xl.model.messages import Problem
 from trigen_xl.model.schedule import folded
 from trigen_xl.model.series import Floats, Times
+from trigen_xl.report.units import newer_units
+from trigen_xl.studies.steps import step_columns
 from trigen_xl.workbook.series_reader import read_starts
 
 Overrides = Mapping[str, object] | None
@@ -44,11 +44,6 @@ _GRID_ITEMS = (
     *("discounted_payback_years", "lcoe", "primary_energy_ratio"),
 )
 _BILL_ITEMS = ("import_kwh", "peak_kw", "energy", "demand", "fixed", "minimum", "tax", "total")
-_FLOWS = (
-    *("import_kw", "export_kw", "engine_kw", "engine_heat_kw", "boiler_kw", "electric_boiler_kw", "heat_pump_kw"),
-    *("absorption_kw", "chiller_kw", "dump_kw", "fuel_kw", "heat_store_kw", "heat_store_kwh"),
-    *("cold_store_kw", "cold_store_kwh"),
-)
 
 
 def _starts(given: object) -> Times | None:
@@ -99,6 +94,7 @@ def TRIGEN_OPTIMUM(inputs: Case, item: str = "", overrides: Overrides = None) ->
         "spark_spread": shown.spark_spread,
         "gap": best.proof.gap,
         "notes": " ".join(result.notes),
+        **{f"{unit.key}_size": best.plant.sizes[unit.key] for unit in newer_units(best.case)},
     }
     return _listed(figures, item)
 
@@ -209,19 +205,7 @@ def TRIGEN_DISPATCH(
     """The mean kW of each flow in every step of year 1, for the best plant or one of given sizes."""
     case = answers.overridden(inputs, overrides)
     case = answers.with_sizes(case, engine=engine_kw, absorption=absorption_kw, heat_store=store_kwh)
-    appraisal = answers.solved(case, "optimum").appraisal
-    line, flows = appraisal.timeline, released.flows_of(appraisal.plant.dispatch)
-    steps: list[str] | list[datetime.datetime] = list(line.names)
-    if line.starts is not None:
-        steps = line.starts.astype("datetime64[m]").tolist()
-    columns = {
-        "step": steps,
-        "month": line.month + 1,
-        "hour": line.minute / 60,
-        "hours_per_year": line.hours,
-        **{f"{name}_demand_kw": getattr(line, f"{name}_kw") for name in ("electricity", "heat", "cooling")},
-        **{name: np.round(flows[name], 6) + 0.0 for name in _FLOWS},
-    }
+    columns = step_columns(answers.solved(case, "optimum").appraisal)
     if item:
         return [[value] for value in _item(columns, item)]
     return [list(columns), *zip(*columns.values(), strict=True)]
