@@ -198,3 +198,9 @@ def test_an_overhaul_is_paid_by_each_units_running_hours():
     best = run(day_case([200] * 12 + [500] * 12, 0, 0, buy=0.2, **{**PLANT, **values}))
     assert best.plant.costs["om"][0] == pytest.approx(8760 * (350 * 0.015 + 1.5 * 1.5))
     assert all(check.passed for check in checks_of(best))
+
+
+def test_a_required_cut_in_co2_holds_with_the_failures_counted():
+    values = {"carbon_required_cut": 0.2, "grid_co2_kg_per_kwh": 0.6, "engine_cost_per_size": 9000.0}
+    best = optimise(day_case(1000, 1000, 0, **{**FAILING, **values}))
+    assert best.plant.co2_kg[0] / best.reference.co2_kg[0] == pytest.approx(0.8, abs=1e-4)

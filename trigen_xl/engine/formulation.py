@@ -38,6 +38,7 @@ class Restrictions:
     """What a plan must keep to, besides the plant's own limits."""
 
     today_co2_kg: Floats | None = None  # in each project year; a required cut is measured against it
+    co2_reserve: float = 0.0  # a share of that CO₂, which is kept free for what failures add
     # Where the EU test is required: the engines stay below 1 MW together, and need only save something.
     small_engines: bool = False
     charging: Mapping[str, Flags] = field(default_factory=dict)  # as in `Plant`
@@ -148,7 +149,7 @@ class Formulation:
         self.programme.charge([(excess_kg, _PER_EXCESS_KG * self.programme.unit)])
         for period, today_kg in enumerate(self._today_co2_kg):
             terms = [*self._yearly_sum(emitted, period), (excess_kg[period], -1.0)]
-            self.programme.total(terms, high=today_kg - cut * abs(today_kg))
+            self.programme.total(terms, high=today_kg - (cut + self.restrictions.co2_reserve) * abs(today_kg))
         return excess_kg
 
     @property

@@ -124,7 +124,9 @@ def operation_of(case: Case, site: Site, sizes: Mapping[str, float], dispatch: D
         case, site, sizes, Dispatch.stacked([year.mean_flows() for year in years]), periods, supply, bills
     )
     added = {name: expected.costs[name] - planned.costs[name] for name in planned.costs}
-    return replace(expected, dispatch=planned.dispatch, failure_costs=added)
+    return replace(
+        expected, dispatch=planned.dispatch, failure_costs=added, failure_co2_kg=expected.co2_kg - planned.co2_kg
+    )
 
 
 def _billed(

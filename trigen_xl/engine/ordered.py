@@ -40,7 +40,7 @@ def run_in_order(
 ) -> Operation:
     """These sizes at year-1 prices. `today` is the reference, against which a required CO₂ cut is measured."""
     options = held(case, sizes)
-    restrictions = Restrictions(today.co2_kg if today else None, engines_may_be_small(case, options))
+    restrictions = Restrictions(today.co2_kg if today else None, small_engines=engines_may_be_small(case, options))
     return _run(case, options, site, primary, energy_first, restrictions, is_reference=False)
 
 

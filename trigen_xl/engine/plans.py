@@ -9,7 +9,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from trigen_xl.engine.cashflow import PresentValues, built_units, present_values
-from trigen_xl.engine.failure_sizing import sized_for_failures
+from trigen_xl.engine.failure_search import expected_plan, sized_for_failures
 from trigen_xl.engine.forced import forced_dispatch
 from trigen_xl.engine.formulation import Formulation, Restrictions
 from trigen_xl.engine.indicators import LARGE_ENGINE_KW
@@ -17,7 +17,6 @@ from trigen_xl.engine.operation import Plan, operation_of
 from trigen_xl.engine.options import Option, Options, chord_error, held, options_of, present_investment
 from trigen_xl.engine.periods import Periods, periods_to_search
 from trigen_xl.engine.results import Operation, Sizes
-from trigen_xl.engine.search import best_plan
 from trigen_xl.engine.site import Site
 from trigen_xl.engine.year_by_year import year_by_year
 from trigen_xl.model.case import Case
@@ -34,7 +33,7 @@ def formulation_of(
 ) -> Formulation:
     """What the search solves. `today` is the reference, against which a required CO₂ cut is measured."""
     periods = periods_to_search(case, site.timeline, values)
-    restrictions = Restrictions(today.co2_kg if today else None, engines_may_be_small(case, options))
+    restrictions = Restrictions(today.co2_kg if today else None, small_engines=engines_may_be_small(case, options))
     return Formulation(case, site, options, periods, periods.weights(values), restrictions)
 
 
@@ -62,7 +61,7 @@ def reference_plan(today: Case, site: Site, values: PresentValues) -> Plan:
     form = Formulation(
         today, site, options_of(today, site.timeline), periods, periods.weights(values), is_reference=True
     )
-    return year_by_year(form, values, _with_failures(best_plan(form, values), values))
+    return year_by_year(form, values, expected_plan(form, values))
 
 
 def plant_plan(
@@ -131,21 +130,14 @@ class _Search:
         """A cost curve is searched as straight pieces, with a further corner wherever its error matters."""
         case, values, today_cost = self.case, self.values, self.values.of(self.today.costs)
         for left in reversed(range(_MOST_REFINEMENTS)):
-            plan = best_plan(form, values, today_cost, self.whole, self.memory)
+            plan = expected_plan(form, values, today_cost, self.whole, self.memory)
             sizes, options = plan.operation.sizes, form.options
             missed = sum(chord_error(unit, values, options[key], sizes[key]) for key, unit in case.units.items())
             if plan.timed_out or not left or abs(missed) <= case.search.gap / 4 * abs(today_cost - plan.solver_cost):
                 break
             corners = {key: replace(one, exact_at=(*one.exact_at, sizes[key])) for key, one in options.items()}
             form = replace(form, options=corners)
-        plan = _with_failures(replace(plan, solver_cost=plan.solver_cost + missed), values)
-        return _without_idle_size(form, values, plan)
-
-
-def _with_failures(plan: Plan, values: PresentValues) -> Plan:
-    """The solver knows no failures, so their expected cost is added to its own and to its bound."""
-    added = values.of(plan.operation.failure_costs)
-    return replace(plan, solver_cost=plan.solver_cost + added, least_cost=plan.least_cost + added)
+        return _without_idle_size(form, values, replace(plan, solver_cost=plan.solver_cost + missed))
 
 
 def _cheapest(plans: Sequence[Plan]) -> Plan:
@@ -192,4 +184,6 @@ def dispatcher(
     values, memory = present_values(case), Memory()
     if convex and not is_long((form := formulation_of(case, site, options, values)).programme):
         return lambda sizes: form.plan(form.relaxed(sizes))
-    return lambda sizes: best_plan(formulation_of(case, site, held(case, sizes), values, today), values, memory=memory)
+    return lambda sizes: expected_plan(
+        formulation_of(case, site, held(case, sizes), values, today), values, memory=memory
+    )

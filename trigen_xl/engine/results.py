@@ -51,6 +51,7 @@ class Operation:
     co2_kg: Floats
     # What failures add to `costs`. With them, all but the dispatch is an expected value. Empty where no engine fails.
     failure_costs: Mapping[str, Floats] = field(default_factory=dict)
+    failure_co2_kg: Floats | float = 0.0  # in `co2_kg`, as the search saw it
 
     @property
     def first_year_cost(self) -> float:

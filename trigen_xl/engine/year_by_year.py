@@ -9,12 +9,12 @@ from typing import TypeVar
 import numpy as np
 
 from trigen_xl.engine.cashflow import PresentValues
+from trigen_xl.engine.failure_search import expected_plan
 from trigen_xl.engine.formulation import Formulation
 from trigen_xl.engine.operation import Plan
 from trigen_xl.engine.options import held
 from trigen_xl.engine.periods import Periods, plant_changes, redispatches
 from trigen_xl.engine.results import Operation
-from trigen_xl.engine.search import best_plan
 from trigen_xl.model.messages import InputError
 from trigen_xl.model.series import Floats
 from trigen_xl.solvers.task import Memory
@@ -37,7 +37,7 @@ def year_by_year(form: Formulation, values: PresentValues, plan: Plan) -> Plan:
         periods = Periods.one_year(years, year)
         one_year = replace(form, case=hurried, options=options, periods=periods, weights=periods.weights(values))
         try:
-            found = best_plan(one_year, running, memory=memory)
+            found = expected_plan(one_year, running, memory=memory)
         except InputError:
             if not may_repeat:
                 raise

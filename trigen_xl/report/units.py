@@ -92,9 +92,8 @@ def sizes_in_words(case: Case, sizes: Mapping[str, float]) -> Note:
     for key, size in sizes.items():
         unit = case.units[key]
         figure = say("{size:,.1f}", size=size) if size < 99.95 else say("{size:,.0f}", size=size)
-        units.append(
-            say("{name} {size} {unit}", name=unit.name_in_sentence, size=figure, unit=unit.technology.size_unit)
-        )
+        words = "{name} of {size} {unit}" if unit.name[-1].isdigit() else "{name} {size} {unit}"
+        units.append(say(words, name=unit.name_in_sentence, size=figure, unit=unit.technology.size_unit))
     return listed(units)
 
 

@@ -180,5 +180,7 @@ def _notes(base: Appraisal, has_engine: bool, has_battery: bool) -> tuple[Note, 
     if has_battery:
         notes.append(say("The battery starts with what the plan has in it, and may be emptied below its floor."))
     if base.timeline.starts is None:
-        notes.append(say("An outage that outlasts its typical day meets the same day again."))
+        notes.append(
+            say("Typical days flatter this: an outage meets the same day again, and stops are spread over a month.")
+        )
     return tuple(notes)

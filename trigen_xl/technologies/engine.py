@@ -72,10 +72,10 @@ class Engine(Converter):
     availability: float | None = percent(
         None,
         "Availability",
-        "As the vendor guarantees it. Up to 432 h a year count as planned stops, and the rest as failures.",
+        "As guaranteed. Up to 432 h a year are planned stops; the rest are failures.",
         "% of the year",
         low=0.5,
-        source="REopt's default maintenance: 432 h a year for an engine, 264 h (97.0%) for a gas turbine",
+        source="REopt: 432 h for an engine, 264 h for a turbine",
         formerly=1.0,
     )
     planned_hours: float | None = number(

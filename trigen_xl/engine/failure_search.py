@@ -1,7 +1,7 @@
-"""Sizes engines that fail, for the least expected cost.
+"""The search, where engines fail. The programme knows no failures; a plan's bills do.
 
-The programme knows no failures; a plan's bills do. So engine sizes are tried one by one, each with the other sizes
-searched anew: first on a coarse ladder, and then by golden sections around its best rung.
+So engine sizes are tried one by one, each with the other sizes searched anew: first on a coarse ladder, and then by
+golden sections around its best rung.
 """
 
 from __future__ import annotations
@@ -10,15 +10,46 @@ import math
 from collections.abc import Callable, Mapping
 from dataclasses import replace
 
-from trigen_xl.engine.formulation import Formulation
+import numpy as np
+
+from trigen_xl.engine.cashflow import PresentValues
+from trigen_xl.engine.formulation import CO2_SLACK, Formulation
 from trigen_xl.engine.operation import Plan
 from trigen_xl.engine.options import Option
+from trigen_xl.engine.search import best_plan
 from trigen_xl.model.messages import ShortfallError
+from trigen_xl.solvers.task import Memory
 
 # Multiples of the best size without failures. At 2, one of two units stands in for the other: more never pays.
 _LADDER = (0.0, 0.4, 0.7, 1.0, 1.4, 2.0)
 _SECTIONS = 9  # leave about 1 % of the span between a rung's neighbours
 _GOLDEN = (3 - math.sqrt(5)) / 2
+_CUT_TRIES = 4  # each leaves a few per cent of what the last one missed
+
+
+def expected_plan(
+    form: Formulation,
+    values: PresentValues,
+    today: float | None = None,
+    whole: bool = False,
+    memory: Memory | None = None,
+) -> Plan:
+    """`best_plan`, with the expected cost of failures added to its cost and to its bound.
+
+    Where their CO₂ breaks a required cut, it is searched again with that much in reserve.
+    """
+    for _ in range(_CUT_TRIES):
+        plan = best_plan(form, values, today, whole, memory)
+        operation, limits, cut = plan.operation, form.restrictions, form.case.carbon.required_cut
+        if not operation.failure_costs or cut is None or limits.today_co2_kg is None:
+            break
+        scale_kg = np.maximum(abs(limits.today_co2_kg), 1.0)
+        if np.all((limits.today_co2_kg - operation.co2_kg) / scale_kg >= cut - CO2_SLACK):
+            break
+        reserve = float(np.max(operation.failure_co2_kg / scale_kg)) + CO2_SLACK
+        form = replace(form, restrictions=replace(limits, co2_reserve=reserve))
+    added = values.of(operation.failure_costs)
+    return replace(plan, solver_cost=plan.solver_cost + added, least_cost=plan.least_cost + added)
 
 
 def sized_for_failures(form: Formulation, search: Callable[[Formulation], Plan]) -> Plan:
