@@ -11,7 +11,7 @@ import os
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, TypeVar
 
 from trigen_xl import shipped
 from trigen_xl.model.case import Case
@@ -21,13 +21,16 @@ from trigen_xl.studies.progress import Progress, silent, within
 from trigen_xl.studies.runner import Results, plan, run_studies, ticked
 
 if TYPE_CHECKING:
+    from trigen_xl.importers.merge import Merged
     from trigen_xl.importers.reading import Reading as Imported
+    from trigen_xl.importers.weather import WeatherReading
     from trigen_xl.workbook.book import Book
     from trigen_xl.workbook.reader import Reading
 
 FilePath = str | os.PathLike[str]
 Studies = str | Iterable[str] | None
 Overrides = Mapping[str, object] | None
+_Read = TypeVar("_Read", bound="Imported | WeatherReading")
 
 
 def new(path: FilePath, example: str | Case | None = None, *, overwrite: bool = False) -> Path:
@@ -171,10 +174,37 @@ def import_demand(
 def import_prices(
     book: FilePath | Book, file: FilePath, *, side: str = "buy", dry_run: bool = False, **options: Any
 ) -> Imported:
-    """Read a price file into the year of buy or sell prices. `options` are the command's flags."""
-    from trigen_xl.importers.reading import SIDES
+    """Read a year of "buy", "sell" or "gas" prices, or of the grid's "carbon". `options` are the command's flags."""
+    from trigen_xl.importers.reading import PRICES
 
-    return _import_series(book, file, side, SIDES, dry_run, options)
+    return _import_series(book, file, side, PRICES, dry_run, options)
+
+
+def import_weather(book: FilePath | Book, file: FilePath, *, dry_run: bool = False, **options: Any) -> WeatherReading:
+    """Read an EPW, PVGIS or NSRDB file into the weather and the location. `options` are the command's flags."""
+    from trigen_xl.importers.options import ImportOptions
+    from trigen_xl.importers.weather import merge_weather, read_weather
+
+    chosen = ImportOptions(**options)
+    return _import(book, "year_weather", lambda case: read_weather(Path(file), case, chosen), merge_weather, dry_run)
+
+
+def import_solar(
+    book: FilePath | Book, file: FilePath, *, technology: str = "pv", dry_run: bool = False, **options: Any
+) -> Imported:
+    """Read a year of the output of "pv" or "collectors": from PVWatts, PVGIS or any series. `options` are the flags."""
+    from trigen_xl.importers.options import ImportOptions
+    from trigen_xl.importers.reading import SOLAR
+    from trigen_xl.importers.solar import merge_solar, read_solar
+
+    target, chosen = _one_of(SOLAR, technology), ImportOptions(**options)
+    return _import(book, "year_solar", lambda case: read_solar(Path(file), target, case, chosen), merge_solar, dry_run)
+
+
+def _one_of(targets: tuple[str, ...], typed: str) -> str:
+    if (target := typed.strip().lower()) not in targets:
+        raise refusal("The file cannot be imported as this.", f"Choose from {', '.join(targets)}.", target)
+    return target
 
 
 def _import_series(
@@ -183,17 +213,37 @@ def _import_series(
     from trigen_xl.importers.merge import merge
     from trigen_xl.importers.options import ImportOptions
     from trigen_xl.importers.read import read_series
-    from trigen_xl.workbook.inputs import write_inputs
 
-    if (target := target.strip().lower()) not in targets:
-        raise refusal("The file cannot be imported as this.", f"Choose from {', '.join(targets)}.", target)
-    options = ImportOptions(**given)
-    if dry_run:
-        return read_series(Path(file), target, read(book), options)
-    with _editing(book) as opened:
+    target, options = _one_of(targets, target), ImportOptions(**given)
+    return _import(
+        book,
+        {"gas": "year_gas", "carbon": "year_carbon"}.get(target),
+        lambda case: read_series(Path(file), target, case, options),
+        lambda case, imported: merge(case, imported, options),
+        dry_run,
+    )
+
+
+def _import(
+    book: FilePath | Book,
+    newer_part: str | None,
+    read_file: Callable[[Case], _Read],
+    merge: Callable[[Case, _Read], Merged],
+    dry_run: bool,
+) -> _Read:
+    """`newer_part` is the one that is filled, if older workbooks lack it."""
+    from trigen_xl.model.case import parts
+    from trigen_xl.workbook.inputs import write_inputs
+    from trigen_xl.workbook.layout import UPGRADE
+
+    with contextlib.nullcontext(_open(book)) if dry_run else _editing(book) as opened:
         case = read(opened)
-        imported = read_series(Path(file), target, case, options)
-        merged = merge(case, imported, options)
+        if newer_part and f"table_{newer_part}" not in opened.names():
+            raise refusal(f"This workbook is older, and has no sheet {parts()[newer_part].sheet}.", UPGRADE)
+        imported = read_file(case)
+        if dry_run:
+            return imported
+        merged = merge(case, imported)
         of_writing = write_inputs(opened, merged.case, merged.parts)
     return replace(imported, notes=(*imported.notes, *merged.notes, *of_writing))
 

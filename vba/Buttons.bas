@@ -31,6 +31,14 @@ Public Sub ImportTariff()
     Press "import_tariff"
 End Sub
 
+Public Sub ImportWeather()
+    Press "import_weather"
+End Sub
+
+Public Sub ImportSolar()
+    Press "import_solar"
+End Sub
+
 Public Sub WriteAnnex()
     Press "annex"
 End Sub

@@ -11,9 +11,13 @@
           <button id="trigenDemand" tag="import_demand" label="Import demand" imageMso="ImportTextFile" size="large"
                   onAction="Buttons.RibbonPressed" supertip="Read a meter file into the year of demand."/>
           <button id="trigenPrices" tag="import_prices" label="Import prices" imageMso="AccountingFormat" size="large"
-                  onAction="Buttons.RibbonPressed" supertip="Read a price file into the year of prices."/>
+                  onAction="Buttons.RibbonPressed" supertip="Read a year of electricity or gas prices, or of the grid's CO2."/>
           <button id="trigenTariff" tag="import_tariff" label="Import tariff" imageMso="ImportExcel" size="large"
                   onAction="Buttons.RibbonPressed" supertip="Take the tariff of a URDB file or of another study."/>
+          <button id="trigenWeather" tag="import_weather" label="Import weather" imageMso="ImportTextFile" size="large"
+                  onAction="Buttons.RibbonPressed" supertip="Read an EPW, PVGIS or NSRDB file into the weather."/>
+          <button id="trigenSolar" tag="import_solar" label="Import solar" imageMso="PictureBrightnessGallery" size="large"
+                  onAction="Buttons.RibbonPressed" supertip="Read a year of the output of PV or solar collectors."/>
           <button id="trigenCheck" tag="check" label="Check inputs" imageMso="Spelling" size="large"
                   onAction="Buttons.RibbonPressed" supertip="List every problem of the inputs on the Checks sheet."/>
         </group>

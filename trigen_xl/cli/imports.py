@@ -18,6 +18,7 @@ from trigen_xl.importers.options import ImportOptions, Question, QuestionError
 
 if TYPE_CHECKING:
     from trigen_xl.importers.reading import Reading
+    from trigen_xl.importers.weather import WeatherReading
 
 app = typer.Typer(help="Read another file into a workbook.", rich_markup_mode=None)
 
@@ -40,6 +41,11 @@ _METER_FLAGS = {
     "negatives": typer.Option(metavar="zero|gap|flip", help="What negative values become."),
     "fuel": typer.Option(help="The values are boiler fuel or chiller electricity."),
     "cumulative": typer.Option(help="The values are a meter's running total."),
+}
+_WEATHER_FLAGS = {name: _FILE_FLAGS[name] for name in ("sheet", "decimal", "time_zone", "year", "fill_gaps")}
+_SOLAR_FLAGS = {name: flag for name, flag in _FILE_FLAGS.items() if name != "standard_time"} | {
+    "size": typer.Option(metavar="N", help="Of the system in the file: kW DC of PV, or m² of collectors."),
+    "cumulative": _METER_FLAGS["cumulative"],
 }
 Command = Callable[..., None]
 Result = TypeVar("Result")
@@ -84,19 +90,54 @@ def prices(
     context: typer.Context,
     book: BookArgument,
     file: File,
-    side: Annotated[str, typer.Option("--as", metavar="buy|sell", help="Which prices the file holds.")] = "buy",
+    side: Annotated[
+        str, typer.Option("--as", "--side", metavar="buy|sell|gas|carbon", help="What the file holds.")
+    ] = "buy",
     dry_run: DryRun = False,
     json: JsonOption = None,
     **options: Any,
 ) -> None:
-    """Read a price file into the year of prices."""
+    """Read a year of electricity or gas prices, or of the grid's CO₂."""
     from trigen_xl import api
 
     context.obj.expect_json(json, book, file)
     _import(context, partial(api.import_prices, book, file, side=side, dry_run=dry_run), options)
 
 
-def _import(context: typer.Context, action: Callable[..., Reading], options: dict[str, Any]) -> None:
+@_command_with(_WEATHER_FLAGS)
+def weather(
+    context: typer.Context,
+    book: BookArgument,
+    file: Annotated[Path, typer.Argument(metavar="FILE", help="EPW, or a CSV file of PVGIS, the NSRDB or SAM.")],
+    dry_run: DryRun = False,
+    json: JsonOption = None,
+    **options: Any,
+) -> None:
+    """Read a weather file into the year of weather, and the site's location."""
+    from trigen_xl import api
+
+    context.obj.expect_json(json, book, file)
+    _import(context, partial(api.import_weather, book, file, dry_run=dry_run), options)
+
+
+@_command_with(_SOLAR_FLAGS)
+def solar(
+    context: typer.Context,
+    book: BookArgument,
+    file: Annotated[Path, typer.Argument(metavar="FILE", help="Hourly results of PVWatts or PVGIS, or any series.")],
+    technology: Annotated[str, typer.Option("--as", metavar="pv|collectors", help="Whose output it is.")] = "pv",
+    dry_run: DryRun = False,
+    json: JsonOption = None,
+    **options: Any,
+) -> None:
+    """Read a year of the output of PV or of solar collectors."""
+    from trigen_xl import api
+
+    context.obj.expect_json(json, book, file)
+    _import(context, partial(api.import_solar, book, file, technology=technology, dry_run=dry_run), options)
+
+
+def _import(context: typer.Context, action: Callable[..., Reading | WeatherReading], options: dict[str, Any]) -> None:
     output: Output = context.obj
     reading = _asking(action, options)
     for note in reading.notes:

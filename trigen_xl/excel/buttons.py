@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import warnings
 import webbrowser
 from pathlib import Path
 
@@ -9,6 +10,7 @@ from trigen_xl import api, shipped
 from trigen_xl.excel import importing, native, onedrive, showcase
 from trigen_xl.excel.press import Press, button
 from trigen_xl.model.messages import InputError
+from trigen_xl.report.annex.fonts import MissingFontWarning
 from trigen_xl.workbook.results import write_problems
 
 _BLANK = "blank"
@@ -16,6 +18,8 @@ _BLANK = "blank"
 import_demand = button(importing.demand)
 import_prices = button(importing.prices)
 import_tariff = button(importing.tariff)
+import_weather = button(importing.weather)
+import_solar = button(importing.solar)
 
 
 @button
@@ -69,14 +73,16 @@ def annex(press: Press) -> None:
     """Write the PDF beside the workbook, and offer to open it. This works on protected sheets too."""
     study, pdf = press.study, _annex_file(press)
     try:
-        with press.busy() as progress:
+        with press.busy() as progress, warnings.catch_warnings(record=True) as caught:
+            warnings.simplefilter("always", MissingFontWarning)
             pdf = api.annex(study, pdf, progress=progress)
     except InputError as error:
         if not any(problem.sheet for problem in error.problems):
             raise
         press.list_problems(error)
         return
-    if press.dialogs.agrees([f"Saved {pdf}"], "Open it?"):
+    of_fonts = [f"Warning: {each.message}" for each in caught if issubclass(each.category, MissingFontWarning)]
+    if press.dialogs.agrees([f"Saved {pdf}", *of_fonts], "Open it?"):
         webbrowser.open(pdf.absolute().as_uri())
 
 

@@ -14,8 +14,10 @@ from trigen_xl.excel.dialogs import Cancelled, Dialogs
 from trigen_xl.excel.press import Press
 from trigen_xl.importers.options import ImportOptions, Question, QuestionError, flag_of
 from trigen_xl.importers.reading import Reading
+from trigen_xl.importers.weather import WeatherReading
 from trigen_xl.model.demand import CARRIERS
 from trigen_xl.model.messages import InputError
+from trigen_xl.workbook.layout import UPGRADE
 
 _SERIES_FILES = "Text and Excel files,*.csv;*.txt;*.tsv;*.xlsx"
 _USES = {"today": "the site as it is", "plant": "the site with the new plant", "compare": "nobody; Bills compares it"}
@@ -31,10 +33,16 @@ _SETTINGS = {
     "stamps": Question("stamps", "A time marks its period's:", {"start": "", "end": ""}),
     "time zone": Question("time_zone", "Give the site's time zone, such as Europe/Lisbon.", {}),
     "year": Question("year", "Give the year of a file without years, or the one to take from a longer file.", {}),
+    "standard time": Question("standard_time", "Do the times ignore summer time?", _YES_OR_NO),
 }
 _DEMAND_SETTINGS = {
     "fuel": Question("fuel", "Are the values boiler fuel or chiller electricity?", _YES_OR_NO),
     "cumulative": Question("cumulative", "Are the values a meter's running total?", _YES_OR_NO),
+}
+_WEATHER_SETTINGS = {name: _SETTINGS[name] for name in ("sheet", "decimal", "time zone", "year")}
+_SOLAR_SETTINGS = {name: question for name, question in _SETTINGS.items() if name != "standard time"} | {
+    "size": Question("size", "Give the size of the system in the file: kW DC of PV, or m² of collectors.", {}),
+    "cumulative": _DEMAND_SETTINGS["cumulative"],
 }
 
 
@@ -48,8 +56,21 @@ def demand(press: Press) -> None:
 def prices(press: Press) -> None:
     file = _pick(press, "Choose the price file", _SERIES_FILES)
     sides = {"buy": "paid for electricity from the grid", "sell": "received for export"}
+    sides |= {"gas": "by the day or the hour", "carbon": "the CO₂ of grid electricity"}
     side = press.dialogs.choice(f"Which prices does {file.name} hold?", sides)
     _series(press, file, partial(api.import_prices, press.study, file, side=side), _SETTINGS)
+
+
+def weather(press: Press) -> None:
+    file = _pick(press, "Choose the weather file", "Weather files,*.epw;*.csv;*.txt;*.xlsx")
+    _series(press, file, partial(api.import_weather, press.study, file), _WEATHER_SETTINGS)
+
+
+def solar(press: Press) -> None:
+    file = _pick(press, "Choose the file of solar output", _SERIES_FILES)
+    technologies = {"pv": "electricity", "collectors": "heat"}
+    technology = press.dialogs.choice(f"Whose output does {file.name} hold?", technologies)
+    _series(press, file, partial(api.import_solar, press.study, file, technology=technology), _SOLAR_SETTINGS)
 
 
 def tariff(press: Press) -> None:
@@ -83,7 +104,9 @@ def _pick(press: Press, prompt: str, kinds: str) -> Path:
     return press.dialogs.file(prompt, kinds)
 
 
-def _series(press: Press, file: Path, action: Callable[..., Reading], settings: dict[str, Question]) -> None:
+def _series(
+    press: Press, file: Path, action: Callable[..., Reading | WeatherReading], settings: dict[str, Question]
+) -> None:
     """Nothing is written until the user has agreed to a dry run with every answer in it."""
     dialogs, options = press.dialogs, ImportOptions()
     while True:
@@ -99,6 +122,8 @@ def _series(press: Press, file: Path, action: Callable[..., Reading], settings: 
             options = _answered(dialogs, options, error.question)
             continue
         except InputError as error:
+            if any(problem.remedy == UPGRADE for problem in error.problems):  # no setting would help
+                raise
             if not dialogs.agrees(_without_flags(error.problems, settings), "Change a setting, and try again?"):
                 return
         setting = dialogs.choice("Which setting is to be changed?", dict.fromkeys(settings, ""))
@@ -136,6 +161,8 @@ def _answered(dialogs: Dialogs, options: ImportOptions, question: Question) -> I
         try:
             if question.option == "year" and answer.isdecimal():
                 return replace(options, year=int(answer))
+            if question.option == "standard_time" and answer == "yes" and not options.time_zone:
+                options = _answered(dialogs, options, _SETTINGS["time zone"])
             return options.answered(question, answer)
         except InputError as error:
             dialogs.tell(error.problems)

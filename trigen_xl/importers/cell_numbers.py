@@ -21,7 +21,7 @@ from trigen_xl.model.typed_numbers import Unreadable, decimal_mark, number_from,
 DRESSED = re.compile(r"(\(?)([-+]?) ?(?:R?[$€£] ?)?(.*?\d\.?)([-)]?) ?([^\d\s.,%][^\s.,]*)?")
 _DOUBTFUL = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}")  # the mark may part thousands or decimals
 _SPACED_THOUSANDS = re.compile(r"[1-9]\d{0,2}(?:[ '’]\d{3})+[.,]\d+")
-_MARKS = {"point": ".", "comma": ","}
+MARKS = {"point": ".", "comma": ","}
 _MARK_BETWEEN = {",": ".", ";": ","}  # the decimal mark that goes with a separator
 _LARGEST = 1e18
 
@@ -29,7 +29,7 @@ _LARGEST = 1e18
 def numbers_of(table: Table, column: Column, separator: str, options: ImportOptions, notes: list[Note]) -> Floats:
     """NaN where a cell holds no number."""
     texts = {cell: _bare(cell) for cell in dict.fromkeys(column.cells)}
-    mark = _MARKS.get(options.decimal or "") or decimal_mark(spread(list(texts.values()), 1000))
+    mark = MARKS.get(options.decimal or "") or decimal_mark(spread(list(texts.values()), 1000))
     doubtful = next((cell for cell, text in texts.items() if _DOUBTFUL.fullmatch(text)), None)
     if doubtful and not mark:
         mark = _mark_around(table, texts.values(), "" if _is_in_small_unit(column) else separator)
@@ -39,10 +39,10 @@ def numbers_of(table: Table, column: Column, separator: str, options: ImportOpti
             say(
                 "{example} is taken as {number:g}. Give --decimal if not.",
                 example=doubtful,
-                number=_number(texts[doubtful], mark),
+                number=number_in(texts[doubtful], mark),
             )
         )
-    numbers = {cell: _number(text, mark) for cell, text in texts.items()}
+    numbers = {cell: number_in(text, mark) for cell, text in texts.items()}
     return np.array([numbers[cell] for cell in column.cells])
 
 
@@ -59,7 +59,7 @@ def _bare(cell: str) -> str:
     return ("-" if match[4] else match[2]) + digits
 
 
-def _number(text: str, mark: str) -> float:
+def number_in(text: str, mark: str) -> float:
     with suppress(Unreadable):
         number, per_cent = number_from(text, [], mark)
         if not per_cent and abs(number) < _LARGEST:
@@ -84,7 +84,7 @@ def _mark_around(table: Table, texts: Collection[str], separator: str) -> str:
 
 
 def _which_mark(example: str, line: int) -> Question:
-    labels = {name: f"it is {number_from(example, [], mark)[0]:g}" for name, mark in _MARKS.items()}
+    labels = {name: f"it is {number_from(example, [], mark)[0]:g}" for name, mark in MARKS.items()}
     return Question("decimal", f"{example} on line {line} can be read in two ways. Which is the decimal mark?", labels)
 
 

@@ -8,6 +8,7 @@ import numpy as np
 
 from trigen_xl.importers.cell_numbers import DRESSED
 from trigen_xl.importers.options import ImportOptions, Question, QuestionError
+from trigen_xl.importers.quantities import USUAL_UNITS, units_of
 from trigen_xl.importers.table import Column, Table
 from trigen_xl.importers.units import (
     CENTS,
@@ -31,6 +32,8 @@ _DEAREST_KWH = 2.0  # no year's mean price in euros, dollars or pounds is higher
 
 
 def units_in(text: str, target: str) -> set[Unit]:
+    if target in USUAL_UNITS:
+        return units_of(text, target)
     return demand_units(text) if target in CARRIERS else price_units(text)
 
 
@@ -38,7 +41,11 @@ def units_on_rows(column: Column, target: str) -> set[Unit]:
     """The units that the rows name: after the number, in a cell of their own, or in brackets."""
     suffixes = {match[5] for cell in set(column.cells) if cell[-1:] > "9" and (match := DRESSED.fullmatch(cell))}
     texts = [re.sub(r".*[\[(](.+)[])]$", r"\1", text) for text in (*column.beside, *suffixes) if text]
-    return {unit for text in texts if is_unit(text) for unit in units_in(text, target)}
+    return {unit for text in texts if _is_short_unit(text, target) for unit in units_in(text, target)}
+
+
+def _is_short_unit(text: str, target: str) -> bool:
+    return is_unit(text) or (target in USUAL_UNITS and len(text) <= 15)
 
 
 def unit_of(table: Table, columns: list[Column], target: str, options: ImportOptions, notes: list[Note]) -> Unit:
@@ -91,7 +98,11 @@ def _unsettled_multiple(table: Table, column: Column, target: str) -> str | None
 
 
 def _given(name: str, named: set[Unit], target: str, notes: list[Note]) -> Unit:
-    unit = unit_called(name, target in CARRIERS)
+    if target in USUAL_UNITS:
+        found = units_of(name, target)
+        unit = found.pop() if len(found) == 1 else None
+    else:
+        unit = unit_called(name, target in CARRIERS)
     if not unit:
         raise QuestionError(_which_unit(f"The unit {name} is not known.", target))
     if len(named) == 1 and unit not in named:
@@ -101,6 +112,9 @@ def _given(name: str, named: set[Unit], target: str, notes: list[Note]) -> Unit:
 
 
 def _which_unit(cause: str, target: str) -> Question:
+    if target in USUAL_UNITS:
+        text = "What are the prices per?" if target == "gas" else "Which unit are the values in?"
+        return Question("unit", f"{cause} {text}", {name: name for name in USUAL_UNITS[target]}, open_ended=True)
     text = "Which unit are the values in?" if target in CARRIERS else "Are prices per MWh, per kWh, or in cents?"
     return Question("unit", f"{cause} {text}", {name: name for name in usual_units(target)}, target in CARRIERS)
 

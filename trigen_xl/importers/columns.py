@@ -8,6 +8,7 @@ import numpy as np
 
 from trigen_xl.importers.column_units import units_in, units_on_rows
 from trigen_xl.importers.options import ImportOptions, Question, QuestionError
+from trigen_xl.importers.quantities import WANTED
 from trigen_xl.importers.stamp_columns import duration_in
 from trigen_xl.importers.stamps import unaccented
 from trigen_xl.importers.table import Column, Table, is_nonzero, is_number, spread
@@ -36,7 +37,7 @@ def choose_columns(
 
 def _by_headings(columns: list[Column], target: str, notes: list[Note], questions: list[Question]) -> Column:
     found = _likely(columns, target)
-    wanted = f"the {target} {'demand' if target in CARRIERS else 'price'}"
+    wanted = WANTED.get(target) or f"the {target} {'demand' if target in CARRIERS else 'price'}"
     if not found:
         raise QuestionError(_question(f"No heading suits {wanted}. Which column holds it?", columns, columns, target))
     if len(found) > 1:
@@ -112,10 +113,20 @@ def _likely(columns: list[Column], target: str) -> list[Column]:
         return _likely_demands(columns, target)
     if len(columns) == 1:
         return columns
+    if target in WANTED:
+        return _likely_by_topic(columns, target)
     other_side = {"buy", "sell"} - {target}
     suitable = [each for each in columns if not _is_label(each) and not _is_about(each, other_side, {target})]
     priced = [column for column in suitable if "price" in topics_of(column.name)]
     return priced or [column for column in suitable if units_in(column.name, target)] or suitable
+
+
+def _likely_by_topic(columns: list[Column], target: str) -> list[Column]:
+    """Those with a unit of the target's, if any has one; and of those, the ones that name it."""
+    suitable = [column for column in columns if not _is_label(column)]
+    suitable = [column for column in suitable if units_in(column.name, target)] or suitable
+    topic = {"gas": "fuel", "carbon": "carbon"}.get(target, "solar")
+    return [column for column in suitable if topic in topics_of(column.name)] or suitable
 
 
 def _likely_demands(columns: list[Column], carrier: str) -> list[Column]:

@@ -3,13 +3,15 @@
 from __future__ import annotations
 
 import codecs
+import contextlib
 import csv
 import datetime
 import io
 import re
 import warnings
 import zipfile
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
 from itertools import islice
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -54,6 +56,17 @@ class Row(NamedTuple):
 class Sheet(NamedTuple):
     rows: list[Row]  # without the empty ones
     separator: str = ""
+
+
+@contextlib.contextmanager
+def naming(path: Path) -> Iterator[None]:
+    """The problems that are raised within name this file."""
+    try:
+        yield
+    except QuestionError:
+        raise
+    except InputError as error:
+        raise InputError(replace(problem, name=path.name) for problem in error.problems) from None
 
 
 def load(path: Path, options: ImportOptions, notes: list[Note]) -> Sheet:

@@ -26,6 +26,7 @@ from trigen_xl.model.alignment import DAY
 from trigen_xl.model.messages import Note, refusal, say
 
 Parser = Callable[[str], Stamp | None]
+_FEWEST_HOURS = 23  # of a day: a row with fewer cells does not hold its hours
 
 
 class Parts(NamedTuple):
@@ -43,7 +44,7 @@ class Parts(NamedTuple):
         return [at for at in range(width_of(spread(self.body))) if at not in used]
 
 
-def table_of(sheet: Sheet, notes: list[Note]) -> Table:
+def table_of(sheet: Sheet, notes: list[Note], may_be_daily: bool = False) -> Table:
     rows = reshaped(sheet.rows, notes)
     dated, parse = _date_columns(rows), stamp_of
     if not dated:
@@ -56,7 +57,7 @@ def table_of(sheet: Sheet, notes: list[Note]) -> Table:
         columns = [StampColumn(parts.headings.at(at), parts.stamps(at, parse)) for at in timed]
         table = _row_per_step(parts, timing_of(columns), dated)
     else:
-        table = _by_date(parts, dated, parse)
+        table = _by_date(parts, dated, parse, may_be_daily)
     return replace(table, dotted=any(re.search(r"\d\.\d+\.", row.at((timed or dated)[0])) for row in parts.body[:5]))
 
 
@@ -130,7 +131,7 @@ def _has_times(body: Sequence[Row], position: int, parse: Parser) -> bool:
     return max(Counter(day for day, _ in moments).values(), default=0) > 2
 
 
-def _by_date(parts: Parts, dated: list[int], parse: Parser) -> Table:
+def _by_date(parts: Parts, dated: list[int], parse: Parser, may_be_daily: bool) -> Table:
     """Dates alone: the time is in another column, as a clock or a number, or runs across the row."""
     headings = parts.headings
     position = min(dated, key=lambda at: (names_utc(headings.at(at)), side_named(headings.at(at)) == "end"))
@@ -146,6 +147,9 @@ def _by_date(parts: Parts, dated: list[int], parse: Parser) -> Table:
         timing = Timing(headings.at(counted.positions[0]), stamps, [None] * len(stamps), side)
         table = _row_per_step(parts, timing, [*dated, *counted.positions], headings.at(position))
         return replace(table, numbered=counted.numbered)
+    if may_be_daily and len(others) < _FEWEST_HOURS:
+        stamps = [_stamp_at(_day_at(row, position, parse), 0) for row in parts.body]
+        return _row_per_step(parts, Timing(headings.at(position), stamps, [None] * len(stamps), "start"), dated)
     return day_table(parts.above, parts.body, [_day_at(row, position, parse) for row in parts.body], position)
 
 

@@ -10,9 +10,11 @@ from trigen_xl.importers.options import ImportOptions, QuestionError
 from trigen_xl.importers.reading import Reading
 from trigen_xl.importers.year import whole_year
 from trigen_xl.model.alignment import aligned, minutes_of, subdivided
+from trigen_xl.model.carbon import YearCarbon
 from trigen_xl.model.case import Case
 from trigen_xl.model.checks.demand import billed_carriers
 from trigen_xl.model.demand import CARRIERS, DemandForm
+from trigen_xl.model.fuels import YearGas
 from trigen_xl.model.messages import Note, say
 from trigen_xl.model.schedule import SLOT_MINUTES
 from trigen_xl.model.series import Series
@@ -32,6 +34,11 @@ def merge(case: Case, reading: Reading, options: ImportOptions) -> Merged:
         raise QuestionError(reading.questions[0])
     notes: list[Note] = []
     year = whole_year(reading, options, notes)
+    if reading.target == "gas":
+        return Merged(replace(case, year_gas=YearGas(year)), ("year_gas",), (*notes, *_of_gas_prices(case)))
+    if reading.target == "carbon":
+        notes.append(say("These factors replace the yearly one, the region's and any earlier series."))
+        return Merged(replace(case, year_carbon=YearCarbon(year)), ("year_carbon",), tuple(notes))
     if not reading.is_demand:
         prices = _joined(case.year_prices, f"{reading.target}_per_kwh", year, notes)
         notes += _unused_prices(case, reading.target)
@@ -43,6 +50,14 @@ def merge(case: Case, reading: Reading, options: ImportOptions) -> Merged:
         return Merged(merged, ("year_demand",), tuple(notes))
     merged = replace(merged, demand=replace(case.demand, form=DemandForm.FULL_YEAR, split_electricity_bills=False))
     return Merged(merged, ("demand", "year_demand"), (*notes, *_change_of_form(case, merged)))
+
+
+def _of_gas_prices(case: Case) -> list[Note]:
+    words = "These prices replace the gas price. 'Added to daily gas prices', for network charges, is {adder:g}."
+    notes = [say(words, adder=case.gas.adder)]
+    if case.gas_prices:
+        notes.append(say("Clear 'Monthly gas prices and blocks' on the Tariff sheet: a study cannot have both."))
+    return notes
 
 
 def _change_of_form(case: Case, merged: Case) -> list[Note]:

@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from typing import Any
 
-from trigen_xl.model.messages import InputError, Problem
+from trigen_xl.model.messages import InputError, Problem, refusal
+from trigen_xl.model.typed_numbers import Unreadable, number_from
 
 _CHOICES = {
     "date_order": ("dmy", "mdy", "ymd"),
@@ -14,7 +16,7 @@ _CHOICES = {
     "stamps": ("start", "end"),
     "negatives": ("zero", "gap", "flip"),
 }
-_SWITCHES = ("fuel", "cumulative", "fill_gaps")
+_SWITCHES = ("fuel", "cumulative", "fill_gaps", "standard_time")
 YEARS = range(1970, 2101)
 
 
@@ -35,6 +37,7 @@ class ImportOptions:
     cumulative: bool | None = None  # the values are a meter's running total
     fill_gaps: bool = False  # consent to fill long gaps and the rest of a part year
     standard_time: bool = False  # the stamps ignore summer time, and are to be moved to the clock of `time_zone`
+    size: float | None = None  # of the system that gave a solar output: kW DC of PV, or m² of collectors
 
     def __post_init__(self) -> None:
         problems = [
@@ -46,12 +49,21 @@ class ImportOptions:
             problems.append(Problem("--year is out of range.", f"Give {YEARS[0]} to {YEARS[-1]}.", value=self.year))
         if self.standard_time and not self.time_zone:
             problems.append(Problem("--standard-time needs the site's time zone.", "Give --time-zone too."))
+        if self.size is not None and not 0 < self.size < math.inf:
+            problems.append(Problem("--size is no size.", "Give a number above zero.", value=self.size))
         if problems:
             raise InputError(problems)
 
     def answered(self, question: Question, value: str) -> ImportOptions:
         """These options, with one of the question's choices."""
         return replace(self, **question.answer(value))
+
+
+def _size_in(answer: str) -> float:
+    try:
+        return number_from(answer, [])[0]
+    except Unreadable:
+        raise refusal("This is no clear number.", "Give the size without its unit, as 1250 or 4.5.", answer) from None
 
 
 def flag_of(option: str) -> str:
@@ -67,6 +79,8 @@ class Question:
 
     def answer(self, value: str) -> dict[str, Any]:
         """The option that one of the choices sets."""
+        if self.option == "size":
+            return {"size": _size_in(value)}
         return {self.option: value == "yes" if self.option in _SWITCHES else value}
 
     @property
@@ -76,6 +90,8 @@ class Question:
         if self.option in _SWITCHES:
             flags = {"yes": flag, "no": f"--no-{flag[2:]}"}
             return f"Give {' or '.join(f'{flags[value]} ({label})' for value, label in self.choices.items())}."
+        if not self.choices:
+            return f"Give it with {flag}."
         listed = "; ".join(value if label == value else f"{value} ({label})" for value, label in self.choices.items())
         return f"Give {flag} with {'a value such as' if self.open_ended else 'one of'}: {listed}."
 

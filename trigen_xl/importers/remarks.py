@@ -12,8 +12,10 @@ from trigen_xl.importers.placing import Placed
 from trigen_xl.importers.table import Column, Table
 from trigen_xl.importers.units import currencies_in
 from trigen_xl.model.alignment import DAY
+from trigen_xl.model.carbon import YearCarbon
 from trigen_xl.model.case import Case
-from trigen_xl.model.messages import Note, say
+from trigen_xl.model.declare import specs_of
+from trigen_xl.model.messages import Note, refusal, say
 from trigen_xl.model.series import Floats, Ints
 
 
@@ -34,6 +36,22 @@ def price_figures(placed: Placed) -> tuple[dict[str, float], Note]:
         negative=int((per_mwh < 0).sum()),
     )
     return {"mean_per_mwh": float(per_mwh.mean())}, note
+
+
+def gas_figures(placed: Placed, case: Case) -> tuple[dict[str, float], Note]:
+    mean, low, high = (float(each(placed.values)) for each in (np.nanmean, np.nanmin, np.nanmax))
+    words = "Mean {mean:,.4g} per {unit}, from {low:,.4g} to {high:,.4g}. The Tariff sheet has {typed:,.4g}."
+    return {"mean_per_unit": mean}, say(words, mean=mean, low=low, high=high, unit=case.gas.unit, typed=case.gas.price)
+
+
+def carbon_figures(placed: Placed) -> tuple[dict[str, float], Note]:
+    """Refuses what the sheet would."""
+    mean, low, high = (float(each(placed.values)) for each in (np.nanmean, np.nanmin, np.nanmax))
+    if low < 0 or high > (specs_of(YearCarbon)["grid_kg_per_kwh"].high or np.inf):
+        remedy = "Check --unit and --column, and empty any cell with a code for a missing value."
+        raise refusal(f"The factors run from {low:.4g} to {high:.4g} kg/kWh, which no grid has.", remedy)
+    note = say("Mean {mean:.4f} kg/kWh, from {low:.4f} to {high:.4f}.", mean=mean, low=low, high=high)
+    return {"mean_kg_per_kwh": mean}, note
 
 
 def coverage(placed: Placed) -> list[Note]:
@@ -108,6 +126,11 @@ def price_warnings(placed: Placed, column: Column, case: Case) -> list[Note]:
     notes = []
     if not 0.002 < np.nanmean(np.abs(placed.values)) < 5:
         notes.append(say("The mean is unusual for electricity: check the unit."))
+    return [*notes, *currency_warnings(column, case)]
+
+
+def currency_warnings(column: Column, case: Case) -> list[Note]:
+    notes = []
     theirs, ours = currencies_in((column.name, *column.beside)), currencies_in([case.project.currency])
     if theirs and not theirs & ours:
         notes.append(

@@ -23,7 +23,7 @@ class Unit(NamedTuple):
     kind: str = "energy"  # or "gas", "gas volume", "cold"
 
 
-_AMOUNTS = (
+AMOUNTS = (
     Unit("kWh", 1.0, r"kw[ .-]?h(?:rs?)?|kilowatt[ -]?hours?"),
     Unit("Wh", 1e-3, r"wh|watt[ -]?hours?"),
     Unit("MWh", 1e3, r"mw[ .-]?h|megawatt[ -]?hours?"),
@@ -43,16 +43,16 @@ _AMOUNTS = (
 )
 # A spelling that contains another comes before it.
 _DEMAND_UNITS = (
-    *(Unit(f"{u.name}/h", u.factor, rf"(?:{u.spelling})(?: ?/ ?| per )h(?:r|our)?", True, u.kind) for u in _AMOUNTS),
+    *(Unit(f"{u.name}/h", u.factor, rf"(?:{u.spelling})(?: ?/ ?| per )h(?:r|our)?", True, u.kind) for u in AMOUNTS),
     Unit("ton-hours", _TON, r"tons?[ -]?h(?:rs?|ours?)?|trh|rth", kind="cold"),
-    *_AMOUNTS,
+    *AMOUNTS,
     Unit("kW", 1.0, r"kw(?:el?|th?)?|kilowatts?", True),
     Unit("W", 1e-3, r"w|watts?", True),
     Unit("MW", 1e3, r"mw(?:el?|th?)?|megawatts?", True),
     Unit("MBH", 1e3 * _BTU, r"mbh", True),
     Unit("tons", _TON, r"tons?|tr|rt", True, "cold"),
 )
-_CENTS = r"(?<![a-z])(?:(?:euro?)?(?:cents?|cts?)|c|p|snt|gr|pence|ore|øre|rp|centavos?|centimos?)(?![a-z])|¢"
+CENTS_WORDS = r"(?<![a-z])(?:(?:euro?)?(?:cents?|cts?)|c|p|snt|gr|pence|ore|øre|rp|centavos?|centimos?)(?![a-z])|¢"
 _MONEY = r"[€$£¥]|(?<![a-z])(?:eur|euros?|usd|gbp|brl|chf|[dns][oke]k|pln|aud|cad)(?![a-z])"
 PER_MWH, PER_KWH, CENTS = Unit("per MWh", 1e-3, ""), Unit("per kWh", 1.0, ""), Unit("cents per kWh", 0.01, "")
 # Words before a unit that multiply it beyond doubt, as in 万kW or Tsd. kWh.
@@ -78,7 +78,7 @@ _MULTIPLE_WORD = re.compile(rf"(?<![a-z])(?:{'|'.join(_MULTIPLES.values())})(?=\
 _GARBLED_PREFIX = re.compile(r"[¡-ÿŒœŠšŸŽžƒˆ˜–-›™\ufffd]{2}[kKMG]?[WJ]|[(\[][¡-ÿŒœŠšŸŽžƒˆ˜–-›™\ufffd]{2,}\.? ")
 
 
-def _plain(text: str) -> str:
+def plain_text(text: str) -> str:
     text = re.sub(r"(?<=10)(?=[²³⁴⁵⁶⁹⁻])", "^", re.sub(r"(?<=[a-z]{2})(?=[A-Z])", " ", text))
     words = unicodedata.normalize("NFC", unaccented(text)).replace("_", " ")
     return re.sub(r"(?<![a-z])([kmg]|kilo|mega)[ .-](?=wh?\b|watt|j\b|btu)", r"\1", words)  # "k W" is not W
@@ -86,7 +86,7 @@ def _plain(text: str) -> str:
 
 def names_multiple(text: str) -> bool:
     """Whether a text says, in any way, that values are not in single units."""
-    plain = _plain(text)
+    plain = plain_text(text)
     return bool(_SOME_MULTIPLE.search(plain) or _MULTIPLE_WORD.search(plain) or _GARBLED_PREFIX.search(text))
 
 
@@ -99,7 +99,7 @@ def demand_units(text: str) -> set[Unit]:
     if not names_multiple(text):
         return _single_units(text)
     for factor, words in _MULTIPLES.items():
-        if match := re.search(rf"(?<![a-z])(?:{words})\.? ?(?:of |de |di )?(?=[a-z])", plain := _plain(text)):
+        if match := re.search(rf"(?<![a-z])(?:{words})\.? ?(?:of |de |di )?(?=[a-z])", plain := plain_text(text)):
             before, after = plain[: match.start()], plain[match.end() :]
             is_only_multiple = not names_multiple(before + after) and not re.search(r"\d ?$", before)
             units = _single_units(re.split(r"[ )\]]", after)[0])
@@ -109,7 +109,7 @@ def demand_units(text: str) -> set[Unit]:
 
 def _single_units(text: str) -> set[Unit]:
     """One per something else, as in kWh/m², is none."""
-    text, found = _plain(text), set()
+    text, found = plain_text(text), set()
     for unit in _DEMAND_UNITS:
         pattern = rf"(?<![a-z/])(?<!per )(?:{unit.spelling})(?![a-z]|/ ?(?:[a-z]\b|m2|ft|sq|day|year|yr|kw|°))"
         if len(unit.name) == 1:  # a lone letter counts only by itself, in brackets or after a quantity
@@ -125,11 +125,11 @@ def price_units(text: str) -> set[Unit]:
     """The units of price that a text names; none if it names a multiple."""
     if names_multiple(text):
         return set()
-    plain = _plain(text)
+    plain = plain_text(text)
     is_price = "price" in topics_of(text) or re.search(_MONEY, plain)
     found = set()
     for match in re.finditer(r"(/ ?|(?:per|pro|por|par) )?(?<![a-z])([km])whr?(?![a-z])", plain):
-        in_cents = re.search(_CENTS, plain[max(match.start() - 14, 0) : match.start() + 1])
+        in_cents = re.search(CENTS_WORDS, plain[max(match.start() - 14, 0) : match.start() + 1])
         if match[1] or is_price or in_cents:
             found.add(PER_MWH if match[2] == "m" else CENTS if in_cents else PER_KWH)
     return found
@@ -144,7 +144,7 @@ def unit_called(name: str, is_demand: bool) -> Unit | None:
     if multiple := re.fullmatch(r"([1-9]\d{0,8}|\d{1,8}\.(?:\d\d?|\d{4,8})|0\.\d{3}) ?([^\d.,].*)", name.strip()):
         unit = unit_called(multiple[2], is_demand)
         return times(float(multiple[1]), unit) if unit and float(multiple[1]) else None
-    if not is_demand and re.fullmatch(_CENTS, _plain(name)):
+    if not is_demand and re.fullmatch(CENTS_WORDS, plain_text(name)):
         return CENTS
     found = demand_units(name) if is_demand else price_units(f"price {name}")
     return found.pop() if len(found) == 1 else None
@@ -158,4 +158,4 @@ def usual_units(target: str) -> list[str]:
 def currencies_in(texts: Iterable[str]) -> set[str]:
     """The currencies that the texts name, as symbols where they have a usual one."""
     symbols = {"eur": "€", "euro": "€", "euros": "€", "usd": "$", "aud": "$", "cad": "$", "brl": "$", "gbp": "£"}
-    return {symbols.get(word, word.upper()) for text in texts for word in re.findall(_MONEY, _plain(text))}
+    return {symbols.get(word, word.upper()) for text in texts for word in re.findall(_MONEY, plain_text(text))}

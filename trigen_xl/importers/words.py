@@ -33,6 +33,8 @@ _TOPICS = {
     "sell": r"sell|export\w*|feed|einspeis\w*|venda|venta|vente",
     "not demand": r"export\w*|feed|einspeis\w*|generat\w*|erzeug\w*|pv|solar|surplus|"
     r"inje[ckt]\w*|inyec\w*|teruglever\w*|vertid\w*|excedente\w*|immess\w*|autocons\w*|oddan\w*|returned|eingespeist\w*|rue?ck(?:liefer|speis)\w*",
+    "solar": r"pv|solar|collector\w*|kollektor\w*|generat\w*|erzeug\w*|produ\w*|yield|ertrag",
+    "carbon": r"co|carbon\w*|emissi\w*",
     "net": r"(?:electricity)?net",
     "price": r"prices?|\w*preis\w*|precio|preco|prix|prezzo|prijs|lb?mp|pld|pun|spot|rrp|rate|tariff",
     "register": r"cumulative|register|\w*stand|odometer|acumulad\w*|index",

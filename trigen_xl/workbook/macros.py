@@ -20,6 +20,8 @@ BUTTONS = {
     "Import demand": "ImportDemand",
     "Import prices": "ImportPrices",
     "Import tariff": "ImportTariff",
+    "Import weather": "ImportWeather",
+    "Import solar": "ImportSolar",
     "Check inputs": "CheckInputs",
     "Run": "RunStudies",
     "Annex": "WriteAnnex",
@@ -36,7 +38,7 @@ def attach(workbook: Workbook, start: Worksheet, row: int, column: int) -> None:
     add_settings(workbook, SETTINGS_SHEET, SETTINGS).hide()
     add_project(workbook, module_sources())
     for place, (caption, macro) in enumerate(BUTTONS.items()):
-        box = {"width": 104, "height": 40, "x_offset": 8 + 110 * place, "y_offset": 17}
+        box = {"width": 80, "height": 40, "x_offset": 8 + 85 * place, "y_offset": 17}
         start.insert_button(row, column, {"macro": macro, "caption": caption, **box})
 
 
