@@ -76,6 +76,7 @@ class InputSheet:
         self.sheet.ignore_errors({"number_stored_as_text": "A1:Z2000"})
         self.areas: dict[str, Area] = {}
         self.row = 0
+        self._hidden_level = 0  # of the last row, if that is hidden
         self._depth, self._folded = 0, False  # within the group of optional parts, and whether that is closed
         if all(parts()[key].optional and self._is_untouched(key) for key in self.parts):
             self.sheet.hide()
@@ -97,6 +98,9 @@ class InputSheet:
     def _size(self, row: int, points: float, level: int = 0, hidden: bool = False, collapsed: bool = False) -> None:
         """`collapsed`: the group under this row is closed."""
         hidden = hidden or self._folded
+        # Excel looks for a closed group's mark on the row above it, and LibreOffice on the row below.
+        collapsed |= self._hidden_level > level + self._depth
+        self._hidden_level = (level + self._depth) * hidden
         self.sheet.set_row(row, points, None, {"level": level + self._depth, "hidden": hidden, "collapsed": collapsed})
         if not hidden:
             self.shown[-1].append((row, points))
@@ -143,11 +147,17 @@ class InputSheet:
                 if not self.is_data:
                     self.heading({0: part.title, 1: part.help}, closed)
                 (self._sideways if part.sideways else self._table)(key, closed)
+            if closed and self._hidden_level > self._depth + 1:  # LibreOffice takes one mark for each closed group
+                self._size(self.row, 2, level=1, hidden=True)
+                self.row += 1
             if not self.is_data:
                 self._gap()
             if key == "bands":
                 self._price_map()
                 self._gap()
+        self._depth, self._folded = 0, False
+        if self._hidden_level:
+            self._gap()
 
     def _begin_optional_parts(self) -> None:
         """One heading, under which the rest of the sheet lies folded until some of it is used."""

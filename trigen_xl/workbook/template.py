@@ -11,7 +11,7 @@ from trigen_xl.model.case import Case, parts
 from trigen_xl.model.declare import NUMERIC
 from trigen_xl.model.messages import refusal
 from trigen_xl.model.names import single_inputs
-from trigen_xl.workbook import atomic, choice_lists, inputs_name, price_map, staleness
+from trigen_xl.workbook import atomic, checklist, choice_lists, inputs_name, price_map, staleness
 from trigen_xl.workbook.book import Area
 from trigen_xl.workbook.input_cells import INPUT_NAMES
 from trigen_xl.workbook.input_sheet import InputSheet, put
@@ -19,12 +19,8 @@ from trigen_xl.workbook.layout import is_table
 from trigen_xl.workbook.styles import BAD_FILL, BAD_INK, Styles
 
 _PURPOSE = "Sizes and dispatches a cogeneration or trigeneration plant, and tells whether it pays."
-_STEPS = (
-    ("1  Describe the site", "Enter its demand on Demand and its prices on Tariff."),
-    ("2  Describe the project", "Check the costs on Equipment and the rates on Finance; tick studies on Studies."),
-)
-_BY_BUTTON = ("3  Run", "Press Run, and read the verdict on Summary.")
-_BY_COMMAND = ("3  Run", "Press Run on the Trigeneration tab, or close this file and use the command trigen-xl run.")
+_BY_BUTTON = "Press Run, and read the verdict on Summary."
+_BY_COMMAND = "Press Run on the Trigeneration tab, or close this file and use the command trigen-xl run."
 
 
 def check_new(path: Path, overwrite: bool) -> None:
@@ -81,11 +77,7 @@ def _fill_start(start: InputSheet, inputs: int, buttons: bool) -> int:
     styles, sheet = start.styles, start.sheet
     sheet.fit_to_pages(1, 1)
     start.title("Trigeneration feasibility study", _PURPOSE)
-    start.heading({0: "Three steps"})
-    for step, text in (*_STEPS, _BY_BUTTON if buttons else _BY_COMMAND):
-        start.put(start.row, 0, step, styles(bold=True))
-        start.put(start.row, 1, text, styles())
-        start.row += 1
+    checklist.add(start, _BY_BUTTON if buttons else _BY_COMMAND)
     button_row = start.row
     sheet.set_row(button_row, 56 if buttons else 9)
     start.row += 1
@@ -104,7 +96,7 @@ def _fill_start(start: InputSheet, inputs: int, buttons: bool) -> int:
         start.put(start.row, 1, meaning, styles(indent=1))
         start.row += 1
     start.row += 1
-    start.heading({0: "Input sheets", 1: "Result sheets"})
+    start.heading({0: "Input sheets", 1: "Result sheets. Those of further studies appear when they are run."})
     sheets = [other.name for other in styles.workbook.worksheets() if not other.hidden]
     for column, names in enumerate((sheets[1:inputs], sheets[inputs:])):
         for row, name in enumerate(names, start.row):

@@ -47,7 +47,7 @@ class _Series(Columns):
 
 @dataclass(frozen=True)
 class Picture:
-    """A chart under a title. A caption names the axes, since LibreOffice cannot take their titles from cells."""
+    """A chart under a title. LibreOffice cannot take an axis title from a cell, so a caption adds the currency."""
 
     plot: Plot
     room: int  # for records
@@ -124,14 +124,15 @@ class Picture:
 
     def _set_axes(self, chart: Any) -> None:
         shape, (x, first_series) = self.plot.shape, self.plot.form.fields[:2]
-        common = {"num_font": _FONT, "label_position": "low"}
+        common = {"num_font": _FONT, "name_font": _FONT, "label_position": "low"}
         across: dict[str, Any] = {**common, "line": {"color": GREY}, "major_gridlines": {"visible": False}}
         if x.measure.digits is not Digits.TEXT:
-            across |= {"num_format": _axis_format(x)}
+            across |= {"num_format": _axis_format(x), "name": _axis_title(x)}
         if self.label_every:
             across |= {"interval_unit": self.label_every, "major_tick_mark": "none"}
         values = {
             **common,
+            "name": _axis_title(Field(self.plot.axis, first_series.measure)),
             "num_format": _axis_format(first_series),
             "line": {"none": True},
             "major_gridlines": {"visible": True, "line": {"color": RULE, "width": 0.5}},
@@ -142,6 +143,12 @@ class Picture:
         else:
             chart.set_x_axis(across)
             chart.set_y_axis(values)
+
+
+def _axis_title(field: Field) -> str:
+    """With its unit, unless that holds the currency, which may change after the chart is made."""
+    unit = field.measure.unit("")
+    return f"{field.label} ({unit})" if unit and unit == field.measure.unit("$") else str(field.label)
 
 
 def _axis_format(field: Field) -> str:
