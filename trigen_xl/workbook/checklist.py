@@ -7,12 +7,11 @@ from typing import NamedTuple
 
 from trigen_xl.model.case import Case, parts
 from trigen_xl.model.names import single_inputs, value_of
-from trigen_xl.workbook.book import Formula
-from trigen_xl.workbook.input_sheet import InputSheet
-from trigen_xl.workbook.inputs import table_cells
-from trigen_xl.workbook.styles import BAD_FILL, BAD_INK, GOOD_FILL, GOOD_INK
+from trigen_xl.model.parse import cell_value
+from trigen_xl.workbook.book import LAST_ROW, Area, Block, Book, Formula
+from trigen_xl.workbook.layout import columns_of
 
-_DONE = "Done"
+NAME, DONE = "step_states", "Done"
 _PLACEHOLDER = "To do: still the placeholder"
 _ROUNDING = 1e-9
 
@@ -24,7 +23,7 @@ class _Test(NamedTuple):
     holds: bool
 
 
-class _Step(NamedTuple):
+class Step(NamedTuple):
     label: str
     link: str  # a defined name, which follows its cell when rows are inserted
     hint: str
@@ -41,47 +40,45 @@ def _table_changed(case: Case, key: str) -> _Test:
     """By the sum of its numbers."""
 
     def total(one: Case) -> float:
-        cells = (cell for column in table_cells(one, key).values() for cell in column)
+        specs = columns_of(key).items()
+        cells = (cell_value(spec, getattr(row, field)) for row in getattr(one, key) for field, spec in specs)
         return sum(cell for cell in cells if isinstance(cell, int | float))
 
     blank = total(Case())
     return _Test(f"ABS(SUM(table_{key})-{blank!r})>{_ROUNDING:.9f}", abs(total(case) - blank) > _ROUNDING)
 
 
-def _steps(case: Case) -> Iterator[_Step]:
+def steps(case: Case, year_sheet: str) -> Iterator[Step]:
     def changed(*names: str) -> list[_Test]:
         return [_input_changed(case, name) if name in single_inputs() else _table_changed(case, name) for name in names]
 
     tables = [key for key, part in parts().items() if part.sheet == "Demand" and part.row]
-    has_year = _Test(f"COUNT('{parts()['year_demand'].sheet}'!B:D)>0", any(vars(case.year_demand).values()))
-    yield _Step(
+    has_year = _Test(
+        f"COUNT({Area(year_sheet, 0, 1, LAST_ROW + 1, 3).reference})>0", any(vars(case.year_demand).values())
+    )
+    yield Step(
         "Demand", "part_demand", "Type the bills, or import a meter file.", [*changed(*tables), has_year], "To do"
     )
-    yield _Step("Electricity prices", "part_bands", "Type or import the tariff.", changed("bands"), _PLACEHOLDER)
-    yield _Step("Gas price", "gas_price", "In the unit of the bill.", changed("gas_price", "gas_prices"), _PLACEHOLDER)
+    yield Step("Electricity prices", "part_bands", "Type or import the tariff.", changed("bands"), _PLACEHOLDER)
+    yield Step("Gas price", "gas_price", "In the unit of the bill.", changed("gas_price", "gas_prices"), _PLACEHOLDER)
     costs = changed("engine_cost_per_size", "price_points")
-    yield _Step("Engine's cost", "engine_cost_per_size", "From a quotation, or the Catalogue.", costs, _PLACEHOLDER)
+    yield Step("Engine's cost", "engine_cost_per_size", "From a quotation, or the Catalogue.", costs, _PLACEHOLDER)
     terms = changed("discount_rate", "years")
-    yield _Step("Rate and life", "discount_rate", "As the client counts them.", terms, "Check: still the defaults")
+    yield Step("Rate and life", "discount_rate", "As the client counts them.", terms, "Check: still the defaults")
 
 
-def add(start: InputSheet, run_hint: str) -> None:
-    styles, sheet, first = start.styles, start.sheet, start.row + 1
-    start.heading({0: "Steps"})
-    link, hint_column = styles("line", "link"), 3
-    for number, step in enumerate(_steps(start.case), 1):
-        state = f'=IFERROR(IF(OR({",".join(test.formula for test in step.tests)}),"{_DONE}","{step.otherwise}"),"")'
-        value = _DONE if any(test.holds for test in step.tests) else step.otherwise
-        sheet.write_url(start.row, 0, f"internal:{step.link}", link, f"{number}  {step.label}")
-        start.put(start.row, 1, Formula(state, value), styles("line", indent=1))
-        for column in range(2, start.last_column + 1):
-            start.put(start.row, column, step.hint if column == hint_column else None, styles("line", "note"))
-        start.row += 1
-    for word, fill, ink in ((_DONE, GOOD_FILL, GOOD_INK), ("To do", BAD_FILL, BAD_INK)):
-        rule = {"type": "text", "criteria": "begins with", "value": word, "format": styles.highlight(fill, ink)}
-        sheet.conditional_format(first, 1, start.row - 1, 1, rule)
-    sheet.write_url(
-        start.row, 0, "internal:part_run", styles("link"), f"{start.row - first + 1}  Tick studies, and run"
-    )
-    start.put(start.row, 1, run_hint, styles(indent=1))
-    start.row += 1
+def states(case: Case, year_sheet: str) -> list[Formula]:
+    """`year_sheet` holds the year of demand."""
+    found = []
+    for step in steps(case, year_sheet):
+        tests = ",".join(test.formula for test in step.tests)
+        value = DONE if any(test.holds for test in step.tests) else step.otherwise
+        found.append(Formula(f'=IFERROR(IF(OR({tests}),"{DONE}","{step.otherwise}"),"")', value))
+    return found
+
+
+def refresh(book: Book, case: Case) -> None:
+    """Save the states of this case with their formulas, for a reader that does not calculate."""
+    area, year = book.names().get(NAME), book.names().get("table_year_demand")
+    if area and year and area.height == len(cells := states(case, year.sheet)):
+        book.write([Block(NAME, [[cell] for cell in cells])])

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Collection
+from dataclasses import replace
 from itertools import groupby
 
 import numpy as np
@@ -11,7 +12,7 @@ from trigen_xl.model.case import Case, parts
 from trigen_xl.model.messages import InputError, Note, Problem, refusal, say
 from trigen_xl.model.names import SERIES_PARTS, single_inputs, value_of
 from trigen_xl.model.parse import cell_value
-from trigen_xl.workbook import layout, price_map, staleness
+from trigen_xl.workbook import checklist, layout, price_map, staleness
 from trigen_xl.workbook.book import Block, Book, Cell, Span
 from trigen_xl.workbook.layout import START, Table
 from trigen_xl.workbook.reader import read_case
@@ -50,6 +51,7 @@ def write_inputs(book: Book, case: Case, chosen: Collection[str]) -> tuple[Note,
             book.show_sheet(area.sheet)
     if {"bands", "tariffs"} & set(chosen):
         price_map.refresh(book, case)
+    checklist.refresh(book, replace(plan.before.case, **{part: getattr(case, part) for part in chosen}))
     book.recalculate(layout.input_areas(book))
     staleness.refresh(book)
     unknown = (problem for problem in read_case(book).problems if problem not in plan.before.problems)

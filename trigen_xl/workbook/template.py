@@ -16,7 +16,7 @@ from trigen_xl.workbook.book import Area
 from trigen_xl.workbook.input_cells import INPUT_NAMES
 from trigen_xl.workbook.input_sheet import InputSheet, put
 from trigen_xl.workbook.layout import is_table
-from trigen_xl.workbook.styles import BAD_FILL, BAD_INK, Styles
+from trigen_xl.workbook.styles import BAD_FILL, BAD_INK, GOOD_FILL, GOOD_INK, Styles
 
 _PURPOSE = "Sizes and dispatches a cogeneration or trigeneration plant, and tells whether it pays."
 _BY_BUTTON = "Press Run, and read the verdict on Summary."
@@ -77,7 +77,7 @@ def _fill_start(start: InputSheet, inputs: int, buttons: bool) -> int:
     styles, sheet = start.styles, start.sheet
     sheet.fit_to_pages(1, 1)
     start.title("Trigeneration feasibility study", _PURPOSE)
-    checklist.add(start, _BY_BUTTON if buttons else _BY_COMMAND)
+    _add_steps(start, _BY_BUTTON if buttons else _BY_COMMAND)
     button_row = start.row
     sheet.set_row(button_row, 56 if buttons else 9)
     start.row += 1
@@ -102,6 +102,26 @@ def _fill_start(start: InputSheet, inputs: int, buttons: bool) -> int:
         for row, name in enumerate(names, start.row):
             sheet.write_url(row, column, f"internal:'{name}'!A1", styles("link"), name)
     return button_row
+
+
+def _add_steps(start: InputSheet, run_hint: str) -> None:
+    styles, sheet, first = start.styles, start.sheet, start.row + 1
+    start.heading({0: "Steps"})
+    year_sheet, hint_column = parts()["year_demand"].sheet, 3
+    steps, states = checklist.steps(start.case, year_sheet), checklist.states(start.case, year_sheet)
+    for number, (step, state) in enumerate(zip(steps, states, strict=True), 1):
+        sheet.write_url(start.row, 0, f"internal:{step.link}", styles("line", "link"), f"{number}  {step.label}")
+        start.put(start.row, 1, state, styles("line", indent=1))
+        for column in range(2, start.last_column + 1):
+            start.put(start.row, column, step.hint if column == hint_column else None, styles("line", "note"))
+        start.row += 1
+    start.name(checklist.NAME, first, 1, len(states), 1)
+    for word, fill, ink in ((checklist.DONE, GOOD_FILL, GOOD_INK), ("To do", BAD_FILL, BAD_INK)):
+        rule = {"type": "text", "criteria": "begins with", "value": word, "format": styles.highlight(fill, ink)}
+        sheet.conditional_format(first, 1, start.row - 1, 1, rule)
+    sheet.write_url(start.row, 0, "internal:part_run", styles("link"), f"{len(states) + 1}  Tick studies, and run")
+    start.put(start.row, 1, run_hint, styles(indent=1))
+    start.row += 1
 
 
 def _all_inputs(start: InputSheet, other_sheets: list[str]) -> str:

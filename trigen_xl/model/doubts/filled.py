@@ -20,7 +20,8 @@ def is_filled(case: Case, name: str) -> bool:
     holders = [blank] if address.row is None else blank
     declared = fields(parts()[address.part].row or blank)
     default = next(field.default for field in declared if field.name == address.field)
-    return bool(value) and value != default and all(value != getattr(holder, address.field) for holder in holders)
+    is_given = bool(value) and value not in (default, address.spec.formerly)
+    return is_given and all(value != getattr(holder, address.field) for holder in holders)
 
 
 def typed(case: Case, name: str) -> str:
