@@ -16,7 +16,7 @@ from typing import TYPE_CHECKING, Any, TypeVar
 from trigen_xl import shipped
 from trigen_xl.model.case import Case
 from trigen_xl.model.messages import InputError, Note, Problem, refusal
-from trigen_xl.studies.overrides import override
+from trigen_xl.model.overrides import override
 from trigen_xl.studies.progress import Progress, silent, within
 from trigen_xl.studies.runner import Results, plan, run_studies, ticked
 

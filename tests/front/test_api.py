@@ -6,7 +6,7 @@ from checkout import page
 
 import trigen_xl
 from trigen_xl.model.names import with_values
-from trigen_xl.studies.overrides import override
+from trigen_xl.model.overrides import override
 from trigen_xl.studies.runner import plan
 
 SURFACE = {

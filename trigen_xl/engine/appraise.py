@@ -11,8 +11,10 @@ from trigen_xl.engine.plans import formulation_of, plant_plan, reference_plan
 from trigen_xl.engine.remarks import gap_covers, of_a_new_plant, of_keeping_today
 from trigen_xl.engine.results import Appraisal, Operation, Proof, Sizes
 from trigen_xl.engine.site import Site, site_of
+from trigen_xl.model.alternatives import detailed
+from trigen_xl.model.candidates import candidates
 from trigen_xl.model.case import Case
-from trigen_xl.model.messages import Findings, say
+from trigen_xl.model.messages import Findings, ShortfallError, say
 from trigen_xl.model.reference import old_units, reference_case
 from trigen_xl.solvers.task import Memory
 from trigen_xl.technologies.flows import ELECTRICITY
@@ -25,10 +27,16 @@ def run_reference(case: Case, site: Site | None = None) -> Operation:
 
 def check_capacity(case: Case) -> None:
     """Raise `ShortfallError` where today's plant, or the largest new one allowed, cannot meet demand."""
+    case = detailed(case)
     site = site_of(case)
-    today = run_reference(case, site)
-    if not case.ticked:
-        formulation_of(case, site, options_of(case, site.timeline), present_values(case), today).check_largest()
+    today, shortfalls, tried = run_reference(case, site), [], candidates(case)
+    for _, plant in tried:
+        try:
+            formulation_of(plant, site, options_of(plant, site.timeline), present_values(plant), today).check_largest()
+        except ShortfallError as error:
+            shortfalls.append(error)
+    if len(shortfalls) == len(tried):
+        raise shortfalls[0]
 
 
 def appraise(

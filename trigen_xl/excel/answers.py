@@ -14,14 +14,15 @@ from trigen_xl.engine.bill import Bill, electricity_bill
 from trigen_xl.engine.demand import timeline_of
 from trigen_xl.engine.rates import rates_of
 from trigen_xl.excel.arguments import Refused
+from trigen_xl.model.alternatives import detailed
 from trigen_xl.model.case import Case
 from trigen_xl.model.demand import Demand, DemandForm, YearDemand
 from trigen_xl.model.equipment import UnitName
 from trigen_xl.model.messages import InputError
+from trigen_xl.model.overrides import override
 from trigen_xl.model.schedule import folded, tariff_named
 from trigen_xl.model.series import Floats, Series, Times
 from trigen_xl.model.validate import problems_of
-from trigen_xl.studies.overrides import override
 from trigen_xl.technologies.technology import Status
 
 _STEP_MINUTES = (60, 30, 20, 15, 10, 5)
@@ -51,14 +52,15 @@ def overridden(case: Case, overrides: Mapping[str, object] | None) -> Case:
 
 def with_sizes(case: Case, **sizes: float | None) -> Case:
     """These units at these sizes, in kW or kWh; None leaves a unit as the study has it."""
+    case = detailed(case)
     for key, size in sizes.items():
         if size is None:
             continue
         unit = getattr(case, key)
         if unit.status is Status.EXISTING:
             raise Refused(f"{UnitName.of(key)} is Existing, so part of the reference: its size cannot be given.")
-        if key != "heat_store" and any(row.use and row.is_chiller == (key == "absorption") for row in case.catalogue):
-            raise Refused("The catalogue's ticked entries have their own sizes. Untick them to give a size.")
+        if key in case.chosen_units:
+            raise Refused("Quotes and the catalogue's ticked entries have their own sizes. Untick them to give a size.")
         given = replace(unit, status=Status.FIXED, size=size / unit.size_per_typed_size)
         case = replace(case, **{key: given if size else replace(unit, status=Status.ABSENT)})
     return case

@@ -14,7 +14,9 @@ from trigen_xl.model.demand import Demand, MonthlyBand, MonthlyBill, ShapeHour, 
 from trigen_xl.model.equipment import Connection, LoadPoint, Outage, PricePoint, Reference, TemperaturePoint
 from trigen_xl.model.finance import Finance, Overhaul, Yardsticks
 from trigen_xl.model.fuels import FuelSupply, YearGas
+from trigen_xl.model.options import OptionRow, Options
 from trigen_xl.model.project import Annex, Project
+from trigen_xl.model.quotes import Quote
 from trigen_xl.model.shapes import DEFAULT_SHAPES
 from trigen_xl.model.studies import CarbonCurve, Grid, Resilience, Run, Search, Strategies
 from trigen_xl.model.tariff import (
@@ -252,6 +254,27 @@ class Case:
         DEFAULT_CATALOGUE, "Catalogue", "Catalogue", "The optimum tries every ticked entry.", row=Entry, room=60
     )
 
+    quotes: tuple[Quote, ...] = part(
+        (),
+        "Options",
+        "Quotes",
+        "As received, a column each. They take the place of the Equipment sheet's engine, and the best is chosen.",
+        row=Quote,
+        room=8,
+        sideways=True,
+        since=3,
+    )
+    option_rows: tuple[OptionRow, ...] = part(
+        (),
+        "Options",
+        "Options to compare",
+        "A row for each new unit or changed input. Left empty, the obvious ones are compared. Tick Options on Studies.",
+        row=OptionRow,
+        room=60,
+        since=3,
+    )
+    options: Options = part(Options(), "Options", "The comparison", since=3)
+
     finance: Finance = part(Finance(), "Finance", "Finance", prefix="")
     overhauls: tuple[Overhaul, ...] = part(
         (),
@@ -299,8 +322,23 @@ class Case:
 
     @property
     def ticked(self) -> tuple[Entry, ...]:
-        """The catalogue's entries that are in use."""
-        return tuple(entry for entry in self.catalogue if entry.use)
+        """The catalogue's entries that are in use, each with its currency. An Absent unit has none."""
+        used = (entry for entry in self.catalogue if entry.use and entry.unit in self.units)
+        return tuple(replace(entry, currency=entry.currency or self.options.catalogue_currency) for entry in used)
+
+    @property
+    def quoted_unit(self) -> str:
+        """The first engine that may be bought, whose place the quotes take; empty if there is none."""
+        return next((key for key in self.engines if self.units[key].is_bought), "")
+
+    @property
+    def used_quotes(self) -> tuple[Quote, ...]:
+        return tuple(quote for quote in self.quotes if quote.use and self.quoted_unit)
+
+    @property
+    def chosen_units(self) -> set[str]:
+        """The units that are chosen from quotes or catalogue entries."""
+        return {entry.unit for entry in self.ticked} | {self.quoted_unit for _ in self.used_quotes}
 
     @cached_property
     def sections(self) -> Mapping[str, Technology]:

@@ -35,7 +35,9 @@ class Entry:
     cost_per_kw_at_max: float = number(REQUIRED, "Cost, largest", "per kW")
     om_per_kwh: float = number(0.0, "Variable O&M", "per kWh")
     fixed_om_per_kw: float = number(0.0, "Fixed O&M", "per kW a year")
-    currency: Currency = choice(Currency.FOREIGN, "Costs are in")
+    currency: Currency | None = declare(
+        Kind.CHOICE, None, "Costs are in", help="Empty: the study's currency.", choices=Currency
+    )
     electric_efficiency: float | None = percent(None, "Electric efficiency", low=0.05, high=0.7)
     heat_efficiency: float | None = percent(None, "Heat efficiency", "As hot water.", high=0.95)
     steam_efficiency: float | None = percent(
@@ -56,6 +58,11 @@ class Entry:
     @property
     def is_chiller(self) -> bool:
         return self.technology in (Technology.SINGLE_EFFECT, Technology.DOUBLE_EFFECT)
+
+    @property
+    def unit(self) -> str:
+        """The key of the unit whose place it takes."""
+        return "absorption" if self.is_chiller else "engine"
 
 
 # The months of REopt's stops, and their mean length in hours.
@@ -85,6 +92,7 @@ def _prime_mover(
         cost_per_kw_at_min=float(cost_per_kw[0]),
         cost_per_kw_at_max=float(cost_per_kw[1]),
         om_per_kwh=om_per_kwh,
+        currency=Currency.FOREIGN,
         electric_efficiency=efficiencies[0],
         heat_efficiency=efficiencies[1],
         steam_efficiency=efficiencies[2],
@@ -114,6 +122,7 @@ def _chiller(
         cost_per_kw_at_min=round(cost_per_ton[0] / KW_PER_TON, 1),
         cost_per_kw_at_max=round(cost_per_ton[1] / KW_PER_TON, 1),
         fixed_om_per_kw=round(sum(om_per_ton) / 2 / KW_PER_TON, 1),
+        currency=Currency.FOREIGN,
         cop=cop,
         source=_SOURCE.format(file="absorption_chiller_defaults.json"),
     )

@@ -45,6 +45,7 @@ class Run:
     risk: bool = flag(False, "Risk", "Monte Carlo over the inputs listed below.")
     carbon: bool = flag(False, "Cost against carbon", "The best plant for each cut in CO₂, and the cost per tonne.")
     resilience: bool = flag(False, "Resilience", "For how long the plant carries a critical load without the grid.")
+    options: bool = flag(False, "Options", "The quotes and alternatives of the Options sheet, side by side.")
 
 
 @dataclass(frozen=True)

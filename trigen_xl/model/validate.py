@@ -4,9 +4,11 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 
+from trigen_xl.model.alternatives import detailed
 from trigen_xl.model.case import Case, parts
 from trigen_xl.model.checks.demand import check_demand
 from trigen_xl.model.checks.equipment import check_equipment
+from trigen_xl.model.checks.options import check_options, check_quotes
 from trigen_xl.model.checks.studies import (
     check_cba,
     check_finance,
@@ -45,7 +47,7 @@ _FORM_PARTS = {
     DemandForm.FULL_YEAR: ("year_demand",),
 }
 _ALWAYS = ("project", "finance", "yardsticks", "carbon", "year_carbon", "run")
-_INVESTMENT_PARTS = ("catalogue", "overhauls", "price_points", "search")
+_INVESTMENT_PARTS = ("catalogue", "overhauls", "price_points", "search", "quotes", "option_rows")
 
 
 def problems_of(case: Case, studies: Iterable[str]) -> list[Problem]:
@@ -63,9 +65,14 @@ def problems_of(case: Case, studies: Iterable[str]) -> list[Problem]:
     check_carbon(case, across)
     if invests:
         check_finance(case, across)
+    if invests:
+        check_quotes(case, across)
+    if needs_site:
+        check_options(case, across, "options" in wanted, lambda option: problems_of(option, ["optimum"]))
+    studied = detailed(case)
     for study, check in _STUDY_CHECKS.items():
         if study in wanted:
-            check(case, across)
+            check(studied, across)
     named = {problem.name for problem in ranges.problems}
     return ranges.problems + [problem for problem in across.problems if problem.name not in named]
 

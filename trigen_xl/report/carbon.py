@@ -78,7 +78,12 @@ def section(case: Case, result: CarbonResult) -> Section:
         POINTS.filled(figures),
         *([sizes] if units else []),
     )
-    return Section(say("Carbon"), (*items, *notes(result.notes)))
+    choices = [
+        say("For a cut of {cut:.0%} the choice is {name}.", cut=one.cut, name=one.chosen)
+        for one in points
+        if one.chosen
+    ]
+    return Section(say("Carbon"), (*items, *notes([*choices, *result.notes])))
 
 
 def _required(point: Point) -> Value:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
 from typing import TYPE_CHECKING
@@ -47,6 +48,9 @@ def headline(case: Case, result: GridResult) -> Note:
             else "In {count:,} of those nothing is built."
         )
         lines.append(say(words, count=len(without), units=listed(built)))
+    if chosen := Counter(cell.chosen for cell in result.cells if cell.chosen):
+        counts = [say("{name} in {count:,}", name=name, count=count) for name, count in chosen.most_common()]
+        lines.append(say("The cells choose {counts}.", counts=listed(counts)))
     words = "The NPV runs from {money} {low:,.0f} to {money} {high:,.0f}."
     return listed([*lines, say(words, money=case.project.currency, low=min(npvs), high=max(npvs))], " ")
 

@@ -156,7 +156,7 @@ COST_CHART = Plot(
 )
 RANKING = Form(
     "ranking",
-    say("Catalogue entries, best first"),
+    say("Quotes and catalogue entries, best first"),
     (
         Field(say("Entry"), m.TEXT),
         NPV,

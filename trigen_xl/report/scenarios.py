@@ -74,6 +74,11 @@ DESIGNS = Form(
 SAFEST = Form(
     "safest", say("The design of least worst loss"), (Field(say("Design made for"), m.TEXT), *SIZE_FIELDS.values())
 )
+CHOSEN = Form(
+    "chosen",
+    say("The quote or catalogue entry that each scenario chooses"),
+    (_SCENARIO, Field(say("Chosen"), m.SENTENCE)),
+)
 MORE_SIZES = with_a_column_each("more_sizes", say("Each scenario's best sizes of the further units"), _SCENARIO)
 MORE_DESIGNS = with_a_column_each("more_designs", say("Each design's further units"), DESIGNS.fields[0])
 MORE_FLOWS = with_a_column_each("more_flows", say("Yearly output of the further units"), _SCENARIO, m.KWH_A_YEAR)
@@ -113,6 +118,7 @@ def section(case: Case, result: ScenariosResult) -> Section:
         *([SAFEST.filled([[result.safest.name, *_sizes(case, result.safest.sizes)]])] if result.safest else []),
         DESIGNS.filled([_design(one) for one in designs]),
         *newer_sizes(MORE_DESIGNS, case, [(one.name, one.sizes) for one in designs]),
+        *_chosen(every),
         SIZES.filled([[name, *_sizes(case, figures.sizes)] for name, figures in every]),
         *newer_sizes(MORE_SIZES, case, [(name, figures.sizes) for name, figures in every]),
         CHANGES.filled(
@@ -134,6 +140,11 @@ def section(case: Case, result: ScenariosResult) -> Section:
 def _sizes(case: Case, sizes: Mapping[str, float]) -> list[Value]:
     cells = zip(UNITS, size_cells(sizes, UNITS), strict=True)
     return [cell if key in case.units or cell else None for key, cell in cells]
+
+
+def _chosen(every: Sequence[tuple[Note, Figures]]) -> Iterator[Table]:
+    if any(figures.chosen for _, figures in every):
+        yield CHOSEN.filled([[name, figures.chosen or say("None")] for name, figures in every])
 
 
 def _more_flows(case: Case, every: Sequence[tuple[Note, Figures]]) -> Iterator[Table]:

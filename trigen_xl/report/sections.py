@@ -16,6 +16,7 @@ from trigen_xl.report import (
     dispatch,
     grid,
     optimum,
+    options,
     resilience,
     risk,
     scenarios,
@@ -33,6 +34,7 @@ if TYPE_CHECKING:
 
 # The studies that fill one sheet each: the sheet, and the module with their `section` and `headline`.
 ONE_SHEET = {
+    "options": ("Options compared", options),
     "bill": ("Bills", bills),
     "cba": ("CBA", cba),
     "grid": ("NPV grid", grid),
@@ -48,10 +50,10 @@ ONE_SHEET = {
 def findings_of(results: Results) -> Iterator[Note]:
     """The headline of each study besides the optimum."""
     if results.size_curve and results.size_curve.points:
-        yield size_curve.headline(results.case, results.size_curve)
+        yield size_curve.headline(results.studied, results.size_curve)
     for study, (_, module) in ONE_SHEET.items():
         if result := getattr(results, study):
-            yield of_study(study, module.headline(results.case, result))
+            yield of_study(study, module.headline(results.studied, result))
 
 
 def sections_of(results: Results) -> dict[str, Section]:
@@ -61,7 +63,7 @@ def sections_of(results: Results) -> dict[str, Section]:
         best = results.optimum.appraisal
         sections["Optimum"] = optimum.section(results.optimum)
         if curve := results.size_curve:
-            items = (*sections["Optimum"].items, *size_curve.items(results.case, curve))
+            items = (*sections["Optimum"].items, *size_curve.items(results.studied, curve))
             sections["Optimum"] = Section(sections["Optimum"].title, items)
         sections["Dispatch"] = dispatch.section(best)
         if is_beyond_released(best.case):
@@ -69,5 +71,5 @@ def sections_of(results: Results) -> dict[str, Section]:
         sections["Cash flow"] = cash_flow.section(best.cash)
     for study, (sheet, module) in ONE_SHEET.items():
         if result := getattr(results, study):
-            sections[sheet] = module.section(results.case, result)
+            sections[sheet] = module.section(results.studied, result)
     return {"Summary": summary.section(results, [*findings_of(results)]), **sections, "Checks": checks.section(results)}

@@ -10,10 +10,10 @@ from trigen_xl.model.studies import NEAR_BEST
 from trigen_xl.report import measures as m
 from trigen_xl.report.content import Field, Form, Ink, Item, Plot, Shape, Value
 from trigen_xl.report.units import newer_sizes, with_a_column_each
-from trigen_xl.report.words import NPV, SIZE_FIELDS, notes, payback_cell, size_cells
+from trigen_xl.report.words import NPV, SIZE_FIELDS, listed, notes, payback_cell, size_cells
 
 if TYPE_CHECKING:
-    from trigen_xl.studies.size_curve import Point, SizeCurveResult
+    from trigen_xl.studies.size_curve import Point, SizeCurveResult, Span
 
 _OTHERS = ("absorption", "heat_store", "boiler")
 ENGINE_SIZE = Field(say("Engine size"), m.KW)
@@ -67,6 +67,9 @@ def headline(case: Case, result: SizeCurveResult) -> Note:
             npv=best.npv,
         )
     terms = {"kw": best.engine_kw, "money": money, "npv": best.npv}
+    if len(result.spans) > 1:
+        words = "These come within 5% of the best NPV, {money} {npv:,.0f} at {kw:,.0f} kW: {sizes}."
+        return _with_time_limit(result, say(words, sizes=listed([_span(one) for one in result.spans], "; "), **terms))
     if result.low_kw == result.high_kw and result.cut_short:
         return say("The time limit left too few engine sizes to tell which come within 5% of the best NPV.")
     if result.low_kw == result.high_kw:
@@ -79,22 +82,31 @@ def headline(case: Case, result: SizeCurveResult) -> Note:
         digits=int(best.engine_kw < 20),
         **terms,
     )
-    return (
-        say("{found} The time limit was reached, so the range may be wider.", found=found)
-        if result.cut_short
-        else found
+    return _with_time_limit(result, found)
+
+
+def _with_time_limit(result: SizeCurveResult, found: Note) -> Note:
+    words = "{found} The time limit was reached, so the range may be wider."
+    return say(words, found=found) if result.cut_short else found
+
+
+def _span(span: Span) -> Note:
+    sizes = say(
+        "{size:,.0f} kW" if span.low_kw == span.high_kw else "{size:,.0f} to {high:,.0f} kW",
+        size=span.low_kw,
+        high=span.high_kw,
     )
+    return say("{chosen}, {sizes}", chosen=span.chosen, sizes=sizes) if span.chosen else sizes
 
 
 def items(case: Case, result: SizeCurveResult) -> tuple[Item, ...]:
-    best, low_kw, high_kw = result.best, result.low_kw, result.high_kw
-    if best is None:
+    if (best := result.best) is None:
         return ()
     curve = [
         (
             one.engine_kw,
             one.npv,
-            (1 - NEAR_BEST) * best.npv if low_kw and high_kw and low_kw <= one.engine_kw <= high_kw else None,
+            (1 - NEAR_BEST) * best.npv if any(s.low_kw <= one.engine_kw <= s.high_kw for s in result.spans) else None,
             one.npv if one is best else None,
         )
         for one in result.points

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import TYPE_CHECKING
 
 from trigen_xl.engine.cashflow import built_units
@@ -12,7 +12,7 @@ from trigen_xl.model.messages import Note, say
 from trigen_xl.report import cash_flow
 from trigen_xl.report import measures as m
 from trigen_xl.report.checks import failures, run_notes
-from trigen_xl.report.content import Field, Form, Ink, Item, Plot, Section, Shape, Value
+from trigen_xl.report.content import Field, Form, Ink, Item, Plot, Section, Shape, Table, Value
 from trigen_xl.report.reliance import of_demand_charges
 from trigen_xl.report.units import newer_units, sizes_in_words
 from trigen_xl.report.warnings import carbon_rise
@@ -21,6 +21,7 @@ from trigen_xl.report.words import (
     SIZE_FIELDS,
     VALUE,
     YEAR,
+    listed,
     notes,
     size_cells,
     verdict,
@@ -55,6 +56,16 @@ MORE_SIZES = Form(
     say("Further units"),
     (Field(say("Unit"), m.TEXT), Field(say("Size in"), m.TEXT), Field(say("Size"), m.SIZE)),
 )
+ADDITIONS = Form(
+    "additions",
+    say("What each new unit adds to the NPV"),
+    (
+        Field(say("Unit"), m.TEXT),
+        Field(say("It adds"), m.MONEY, strong=True),
+        Field(say("Best NPV without it"), m.MONEY),
+        Field(say("What is then built"), m.SENTENCE),
+    ),
+)
 CASH = Plot(
     Form(
         "cash",
@@ -68,13 +79,14 @@ CASH = Plot(
 )
 
 
-def headline(best: Appraisal) -> list[Note]:
-    """What to do, in a sentence or two."""
+def headline(best: Appraisal, chosen: str = "") -> list[Note]:
+    """What to do, in a sentence or two. `chosen` names the plant's quote or catalogue entry."""
     case, cash = best.case, best.cash
     money, rate = case.project.currency, case.finance.discount_rate
     if best.builds:
+        plant = sizes_in_words(case, {key: best.plant.sizes[key] for key in built_units(case, best.plant.sizes)})
         terms = {
-            "plant": sizes_in_words(case, {key: best.plant.sizes[key] for key in built_units(case, best.plant.sizes)}),
+            "plant": say("{units} ({chosen})", units=plant, chosen=chosen) if chosen else plant,
             "money": money,
             "cost": cash.investment,
             "years": case.finance.years,
@@ -126,6 +138,50 @@ def engine_share(optimum: OptimumResult) -> list[Note]:
     return [say(words, money=money, adds=adds, npv=without.npv)]
 
 
+def _of_the_option(results: Results) -> list[Note]:
+    """Which option the verdict speaks of, where that is the user's choice and not the best on offer."""
+    wanted = results.case.options.detailed.strip()
+    return [say("The Options sheet asks for the option '{name}'.", name=wanted)] if wanted else []
+
+
+def _against_the_options(results: Results) -> Iterator[Note]:
+    winner = results.options.winner if results.options else None
+    if not (winner and results.optimum):
+        return
+    best = results.optimum.appraisal
+    if (more := winner.plant.npv - best.npv) > 0.5 + best.proof.best_possible_npv - best.npv:
+        words = "The option '{name}' earns {money} {more:,.0f} more."
+        yield say(words, name=winner.name, money=best.case.project.currency, more=more)
+
+
+def _against_the_balance(results: Results) -> Iterator[Note]:
+    if results.cba and results.optimum:
+        yield say(
+            "The cost-benefit balance and the optimum differ because they ask different questions: what a unit earns "
+            "at full load for set hours, with all its electricity sold and all its heat used, and what it earns when "
+            "it follows this site's demand and tariff."
+        )
+
+
+def _additions(optimum: OptimumResult) -> Iterator[Table]:
+    case = optimum.appraisal.case
+    records: list[list[Value]] = []
+    for one in optimum.additions:
+        name = case.units[one.units[0]].name if len(one.units) == 1 else say("All new engines")
+        if one.without is None:
+            records.append([name, None, None, say("The plant cannot do without it")])
+            continue
+        proof = one.without.proof
+        doubt = say(
+            "Up to {slack:,.0f} less: the search was cut short", slack=proof.best_possible_npv - one.without.npv
+        )
+        rest = {key: one.without.plant.sizes[key] for key in built_units(one.without.case, one.without.plant.sizes)}
+        plant = sizes_in_words(one.without.case, rest) if rest else say("Nothing")
+        records.append([name, one.adds, one.without.npv, listed([plant, doubt], ". ") if proof.timed_out else plant])
+    if records:
+        yield ADDITIONS.filled(records)
+
+
 def section(results: Results, findings: Sequence[Note]) -> Section:
     """`findings` are the other studies' headlines."""
     failed = failures(results)
@@ -133,13 +189,14 @@ def section(results: Results, findings: Sequence[Note]) -> Section:
     if optimum := results.optimum:
         best, cash = optimum.appraisal, optimum.appraisal.cash
         doubt = [say("A check has failed: see the warnings.")] if failed else []
-        items.append(
-            verdict(*headline(best), *engine_share(optimum), *of_demand_charges(best), *carbon_rise(optimum), *doubt)
-        )
+        lines = [*_of_the_option(results), *headline(best, optimum.chosen), *engine_share(optimum)]
+        lines += [*_against_the_options(results), *of_demand_charges(best), *carbon_rise(optimum)]
+        items.append(verdict(*lines, *doubt))
         items.append(FIGURES.filled([_figures(optimum)]))
         if further := newer_units(best.case):
             sizes = best.plant.sizes
             items.append(MORE_SIZES.filled([[one.name, one.technology.size_unit, sizes[one.key]] for one in further]))
+        items += _additions(optimum)
         if best.builds:
             totals = zip(
                 range(len(cash.net)), cash.cumulative.tolist(), cash.cumulative_discounted.tolist(), strict=True
@@ -147,7 +204,7 @@ def section(results: Results, findings: Sequence[Note]) -> Section:
             items.append(CASH.filled(list(totals)))
     else:
         items.append(verdict(say("The optimum was not run, so no plant has been sized. The other findings are below.")))
-    items += notes(findings, say("The other studies of this run"), "findings")
+    items += notes([*findings, *_against_the_balance(results)], say("The other studies of this run"), "findings")
     items += notes([*failed, *run_notes(results)], say("Warnings and assumptions"))
     return Section(say("Summary"), tuple(items))
 

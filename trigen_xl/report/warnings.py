@@ -6,6 +6,7 @@ from collections.abc import Collection, Iterator
 from typing import TYPE_CHECKING, Any
 
 from trigen_xl.engine.stops import in_service
+from trigen_xl.model.alternatives import alternatives
 from trigen_xl.model.candidates import candidates
 from trigen_xl.model.carbon import grid_factor_of
 from trigen_xl.model.case import Case
@@ -26,7 +27,11 @@ if TYPE_CHECKING:
 
 def placeholders(case: Case, studies: Collection[str]) -> Iterator[Note]:
     """Of the costs and prices that the blank workbook came with, and that nobody replaced or vouched for."""
-    blank, cited, case = Case(), dict(case.sources), candidates(case)[0][1]
+    plants = [plant for _, plant in candidates(case)]
+    if "options" in studies:
+        plants += [plant for option in alternatives(case) for _, plant in candidates(option.case)]
+    blank, case = Case(), plants[0]
+    cited = dict(case.sources)
     if "cba" in studies and any(
         getattr(case.cba, price) == getattr(blank.cba, price) and f"cba_{price}" not in cited
         for price in ("fuel_price_per_kwh", "sell_price_per_kwh")
@@ -34,15 +39,16 @@ def placeholders(case: Case, studies: Collection[str]) -> Iterator[Note]:
         yield say("The fuel or sell price of the cost-benefit balance is still the tool's placeholder.")
     if set(studies) == {"cba"}:
         return
-    units = [
+    unpriced = (
         unit.name_in_sentence
-        for key, unit in case.units.items()
-        if unit.is_bought and _is_unpriced(unit, blank) and f"{key}_cost_per_size" not in cited
-    ]
-    if units and {"optimum", "grid"}.intersection(studies):
+        for plant in plants
+        for key, unit in plant.units.items()
+        if unit.is_bought and _is_unpriced(unit, blank) and f"{key}_cost_per_size" not in dict(plant.sources)
+    )
+    if (units := list(dict.fromkeys(unpriced))) and {"optimum", "grid", "options"}.intersection(studies):
         yield say("The installed cost is still the tool's placeholder for: {units}.", units=listed(units))
     own, foreign = case.project.currency, case.finance.foreign_currency
-    converts = any(unit.technology.currency is Currency.FOREIGN for unit in case.units.values())
+    converts = any(unit.technology.currency is Currency.FOREIGN for one in plants for unit in one.units.values())
     same_money = own == foreign or {own, foreign}.issubset(US_DOLLARS)
     if converts and not same_money and case.finance.exchange_rate == 1 and "exchange_rate" not in cited:
         yield say("The exchange rate is still 1, so costs in {foreign} count as {own}.", foreign=foreign, own=own)

@@ -12,9 +12,11 @@ from trigen_xl.engine.appraise import optimise
 from trigen_xl.engine.formulation import CO2_SLACK
 from trigen_xl.engine.results import Appraisal, Sizes
 from trigen_xl.engine.site import site_of
+from trigen_xl.model.candidates import Candidate
 from trigen_xl.model.case import Case
 from trigen_xl.model.messages import InputError, Note, say
 from trigen_xl.solvers.task import Memory
+from trigen_xl.studies.choice import chosen_first, is_taken, ranked
 from trigen_xl.studies.plain import plain
 from trigen_xl.studies.progress import Progress, silent
 from trigen_xl.studies.variation import reason, variation_notes
@@ -32,6 +34,7 @@ class Point:
     sizes: Sizes
     cost_per_t: float  # −NPV / the tonnes saved against today; nan where none are
     step_cost_per_t: float  # the NPV given up / the further tonnes saved, since the point before
+    chosen: str = ""  # the quote or catalogue entry that it buys
 
 
 @dataclass(frozen=True)
@@ -45,22 +48,28 @@ class CarbonResult:
 
 
 def run(case: Case, base: Appraisal, progress: Progress = silent) -> CarbonResult:
-    site, memory, notes = site_of(base.case), Memory(), variation_notes(case, base, [])
+    site, tried, notes = site_of(base.case), chosen_first(case, base), variation_notes(case, base, [], True)
+    memories = {one.name: Memory() for one in tried}
 
-    def best_for(cut: float | None) -> Appraisal:
-        return optimise(replace(base.case, carbon=replace(base.case.carbon, required_cut=cut)), site, memory=memory)
+    def best_for(cut: float | None) -> tuple[str, Appraisal]:
+        def solve(one: Candidate) -> Appraisal:
+            limited = replace(one.case, carbon=replace(one.case.carbon, required_cut=cut))
+            return optimise(limited, site, memory=memories[one.name])
 
-    plants = [base if base.case.carbon.required_cut is None else best_for(None)]
+        return ranked(tried, solve)[0]
+
+    found = [(tried[0].name, base) if base.case.carbon.required_cut is None else best_for(None)]
     cuts = sorted(set(case.carbon_curve.cuts))
     for at, cut in enumerate(cuts):
         progress("Cost against carbon", at / len(cuts))
-        if cut <= _worst_years_cut(plants[-1]) + CO2_SLACK:
+        if cut <= _worst_years_cut(found[-1][1]) + CO2_SLACK:
             continue
         try:
-            plants.append(best_for(cut))
+            found.append(best_for(cut))
         except InputError as error:
             notes.append(say("The curve ends before a cut of {cut:.0%}. {why}", cut=cut, why=reason(error)))
             break
+    plants = [plant for _, plant in found]
     if any(plant.proof.timed_out for plant in plants):
         notes.append(say("The time limit ended some searches, so their NPV may be below the best."))
     notes.append(
@@ -69,7 +78,10 @@ def run(case: Case, base: Appraisal, progress: Progress = silent) -> CarbonResul
             "rate. A negative cost is a gain."
         )
     )
-    points = (_point(plant, before) for plant, before in zip(plants, [None, *plants], strict=False))
+    points = (
+        _point(name if is_taken(case, plant.plant.sizes) else "", plant, before)
+        for (name, plant), before in zip(found, [None, *plants], strict=False)
+    )
     return CarbonResult(tuple(points), float(base.reference.co2_kg[0]) / 1000, tuple(notes))
 
 
@@ -86,7 +98,7 @@ def _per_tonne(cost: float, tonnes: float) -> float:
     return cost / tonnes if tonnes > 1e-6 else math.nan
 
 
-def _point(plant: Appraisal, before: Appraisal | None) -> Point:
+def _point(chosen: str, plant: Appraisal, before: Appraisal | None) -> Point:
     saved_t = _discounted_t_saved(plant)
     return Point(
         plant.case.carbon.required_cut,
@@ -97,4 +109,5 @@ def _point(plant: Appraisal, before: Appraisal | None) -> Point:
         plant.plant.sizes,
         _per_tonne(-plant.npv, saved_t),
         _per_tonne(before.npv - plant.npv, saved_t - _discounted_t_saved(before)) if before else math.nan,
+        chosen,
     )

@@ -7,7 +7,7 @@ import math
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -20,13 +20,15 @@ from trigen_xl.engine.periods import searches_every_year
 from trigen_xl.engine.plans import dispatcher, is_convex, plant_plan, reference_plan
 from trigen_xl.engine.results import Operation
 from trigen_xl.engine.site import Site, site_of
+from trigen_xl.model.candidates import candidates
 from trigen_xl.model.case import Case
 from trigen_xl.model.messages import Note, ShortfallError, say
 from trigen_xl.model.reference import reference_case
 from trigen_xl.model.series import Floats
 from trigen_xl.solvers.task import Memory
+from trigen_xl.studies.choice import is_taken
 from trigen_xl.studies.plain import plain
-from trigen_xl.studies.progress import Progress, silent
+from trigen_xl.studies.progress import Progress, silent, within
 from trigen_xl.technologies.converter import Converter
 from trigen_xl.technologies.technology import Currency
 
@@ -47,6 +49,7 @@ class Cell:
     lcoe: float
     primary_energy_ratio: float
     built: Mapping[str, float]  # the sizes of the new units
+    chosen: str = ""  # the quote or catalogue entry that it buys
 
 
 @dataclass(frozen=True)
@@ -201,21 +204,35 @@ def _best_of(designs: list[list[Plan]], cases: Sequence[Case], tables: dict[int,
     return best
 
 
-def run(case: Case, progress: Progress = silent) -> GridResult:
-    finance, site = case.finance, site_of(case)
-    around = (round(finance.exchange_rate * (1 + step / 10), 6) for step in range(-3, 4))
-    exchange = tuple(sorted(set(case.grid.exchange_rates or around)))
-    rates = tuple(sorted(set(case.grid.discount_rates or (finance.discount_rate,))))
-    taxes = tuple(sorted(set(case.grid.equipment_taxes or (finance.equipment_tax,))))
+class _Axes(NamedTuple):
+    taxes: tuple[float, ...]
+    rates: tuple[float, ...]
+    exchange: tuple[float, ...]
+
+
+class _Found(NamedTuple):
+    """One candidate's cell, and what qualifies it."""
+
+    cell: Cell
+    timed_out: bool
+    is_unclaimed: bool  # nothing is built, though a token plant would earn a lump sum or better prices
+    is_endless: bool
+    best_possible_npv: float
+    gap_scale: float
+
+
+def _cells_of(case: Case, site: Site, axes: _Axes, progress: Progress) -> list[_Found]:
+    """Of one resolved plant, by tax, then discount rate, then exchange rate."""
+    taxes, rates, exchange = axes
     options = options_of(case, site.timeline)
     # Where every year is dispatched at its own prices, discount rate and tax do not change the dispatch.
     yearly = searches_every_year(case, site.timeline)
     listed = yearly and 0 < math.prod(len(option.listed) for option in options.values()) <= _MOST_DESIGNS
     designs: list[list[Plan]] = []
-    cells: list[Cell] = []
+    found: list[_Found] = []
     tables: dict[int, Floats] = {}
     today: list[Operation] = []
-    timed_out, endless, unclaimed, gap, memory = False, 0, 0, 0.0, Memory()
+    memory = Memory()
     for count, (tax, rate) in enumerate(itertools.product(taxes, rates)):
         cases = [_with(case, equipment_tax=tax, discount_rate=rate, exchange_rate=x) for x in exchange]
         values = present_values(cases[0])
@@ -230,19 +247,55 @@ def run(case: Case, progress: Progress = silent) -> GridResult:
             progress("NPV grid", count / len(taxes) / len(rates))
             search = partial(plant_plan, site=site, options=options, values=values, today=today[0], memory=memory)
             plans = _along(cases, search)
-        timed_out = timed_out or any(plan.timed_out for plan in plans)
-        unclaimed += sum(plan.token_gain > 0 for plan in plans)
-        for sizes in (plan.operation.sizes for plan in plans):
-            endless += any(option.is_endless_at(sizes[key]) for key, option in options.items())
-        row = [_cell(one, site, plan, old) for one, plan, old in zip(cases, plans, today, strict=True)]
-        cells += row
-        for cell, plan, old in () if listed else zip(row, plans, today, strict=True):
-            gap = max(gap, (plan.solver_cost - plan.least_cost) / gap_scale(cell.npv, old))
+        for one, plan, old in zip(cases, plans, today, strict=True):
+            cell = _cell(one, site, plan, old)
+            endless = any(option.is_endless_at(plan.operation.sizes[key]) for key, option in options.items())
+            best_possible = cell.npv + (0.0 if listed else plan.solver_cost - plan.least_cost)
+            scale = gap_scale(cell.npv, old)
+            found.append(_Found(cell, plan.timed_out, plan.token_gain > 0, endless, best_possible, scale))
+    return found
+
+
+def run(case: Case, progress: Progress = silent) -> GridResult:
+    finance, site, tried = case.finance, site_of(case), candidates(case)
+    around = (round(finance.exchange_rate * (1 + step / 10), 6) for step in range(-3, 4))
+    axes = _Axes(
+        tuple(sorted(set(case.grid.equipment_taxes or (finance.equipment_tax,)))),
+        tuple(sorted(set(case.grid.discount_rates or (finance.discount_rate,)))),
+        tuple(sorted(set(case.grid.exchange_rates or around))),
+    )
+    by_candidate, shortfalls = {}, []
+    for at, (name, plant) in enumerate(tried):
+        try:
+            by_candidate[name] = _cells_of(plant, site, axes, within(progress, at / len(tried), (at + 1) / len(tried)))
+        except ShortfallError as error:
+            shortfalls.append(error)
+    if not by_candidate:
+        raise shortfalls[0]
+    best = [
+        _best_in_cell(case, dict(zip(by_candidate, rivals, strict=True)))
+        for rivals in zip(*by_candidate.values(), strict=True)
+    ]
     notes = list(site.notes)
-    if Currency.FOREIGN not in (case.reference.currency, *(one.currency for one in case.sections.values())):
+    currencies = (section.currency for _, plant in tried for section in plant.sections.values())
+    if Currency.FOREIGN not in (case.reference.currency, *currencies):
         notes.append(say("No cost is marked Foreign, so the exchange rate changes nothing."))
-    if case.ticked:
-        notes.append(say("The NPV grid uses the Equipment sheet's units, not the ticked catalogue entries."))
+    return GridResult(*axes, tuple(one.cell for one in best), (*notes, *_doubts(case, best)))
+
+
+def _best_in_cell(offer: Case, rivals: Mapping[str, _Found]) -> _Found:
+    name, best = max(rivals.items(), key=lambda rival: rival[1].cell.npv)
+    return best._replace(
+        cell=replace(best.cell, chosen=name if is_taken(offer, best.cell.built) else ""),
+        timed_out=any(one.timed_out for one in rivals.values()),
+        best_possible_npv=max(one.best_possible_npv for one in rivals.values()),
+    )
+
+
+def _doubts(case: Case, cells: Sequence[_Found]) -> list[Note]:
+    unclaimed, endless = sum(one.is_unclaimed for one in cells), sum(one.is_endless for one in cells)
+    gap = max((one.best_possible_npv - one.cell.npv) / one.gap_scale for one in cells)
+    notes = []
     if unclaimed:
         words = (
             "In {count} cells nothing is built, though a plant with a smallest size might earn the grant or the prices."
@@ -259,6 +312,6 @@ def run(case: Case, progress: Progress = silent) -> GridResult:
         )
     if gap > 2 * case.search.gap:  # a plan also serves cells whose NPV is smaller than its own
         notes.append(say("Some cells are not proven best: another plan could earn up to {gap:.1%} more.", gap=gap))
-    if timed_out:
+    if any(one.timed_out for one in cells):
         notes.append(say("The time limit was reached in some cells of the NPV grid: a better plan may exist."))
-    return GridResult(taxes, rates, exchange, tuple(cells), tuple(notes))
+    return notes

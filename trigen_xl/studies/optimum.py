@@ -2,32 +2,59 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, replace
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 from trigen_xl.engine.appraise import optimise
 from trigen_xl.engine.cashflow import built_units, present_values
 from trigen_xl.engine.indicators import Indicators, indicators_of
 from trigen_xl.engine.results import Appraisal
-from trigen_xl.model.candidates import candidates
+from trigen_xl.model.alternatives import detailed, lives_on_heat
+from trigen_xl.model.candidates import Candidate, candidates
 from trigen_xl.model.case import Case
-from trigen_xl.model.messages import InputError, Note, ShortfallError, refusal, say
+from trigen_xl.model.messages import Note, refusal, say
 from trigen_xl.model.reference import old_units
+from trigen_xl.studies.additions import Addition, additions_of
+from trigen_xl.studies.choice import is_taken, ranked
 from trigen_xl.studies.plain import plain
 from trigen_xl.studies.progress import Progress, silent
-from trigen_xl.technologies.flows import HEAT_BUSES
-from trigen_xl.technologies.storage import Storage
-from trigen_xl.technologies.technology import Status, Unit
+from trigen_xl.technologies.technology import Status
+
+# The engine's notes that speak of one candidate's search alone.
+BEST_WOULD_LOSE = "The best new plant would lose {loss:,.0f} in present value."
+NOT_PROVEN = "This plan is not proven best: another could earn up to {gap:.1%} more."
+AT_LARGEST = "{unit}: the largest size allowed was chosen; a larger one may pay."
 
 
 @dataclass(frozen=True, eq=False)
 class OptimumResult:
-    appraisal: Appraisal
+    appraisal: Appraisal  # its case is the resolved plant
     indicators: Indicators
-    ranking: tuple[tuple[str, Appraisal], ...]  # the ticked catalogue entries, best first; else empty
+    ranking: tuple[tuple[str, Appraisal], ...]  # the quotes and ticked catalogue entries, best first; else empty
     notes: tuple[Note, ...]
-    # The best plant without a new engine, where one is built beside units that could pay by themselves.
-    without_engine: Appraisal | None = None
+    offer: Case | None = None  # what it was chosen from
+
+    @cached_property
+    def additions(self) -> tuple[Addition, ...]:
+        """What each new unit adds to the NPV. Each takes a search of its own, so they wait until they are asked for."""
+        return additions_of(self.offer or self.appraisal.case, self.appraisal)
+
+    @property
+    def without_engine(self) -> Appraisal | None:
+        """The best plant without a new engine, where one is built beside more than what lives on its heat."""
+        case = self.appraisal.case
+        built = [case.units[key] for key in built_units(case, self.appraisal.plant.sizes)]
+        others = [unit for unit in built if not (unit.technology.is_engine or lives_on_heat(unit.technology))]
+        if not any(unit.technology.is_engine for unit in built) or not (others or old_units(case)):
+            return None
+        return [one for one in self.additions if one.units[0] in case.engines][-1].without
+
+    @property
+    def chosen(self) -> str:
+        """The name of the quote or catalogue entry that the plant buys; empty if it buys none."""
+        return self.ranking[0][0] if self.offer and is_taken(self.offer, self.appraisal.plant.sizes) else ""
 
     def to_json(self) -> dict[str, Any]:
         best = self.appraisal
@@ -59,6 +86,7 @@ class OptimumResult:
                 "co2_t": self.indicators.co2_kg / 1000,
                 "reference_co2_t": self.indicators.reference_co2_kg / 1000,
                 "units": units,
+                "chosen": self.chosen or None,
                 "notes": [str(note) for note in self.notes],
             }
         )
@@ -67,21 +95,49 @@ class OptimumResult:
 
 def run(case: Case, progress: Progress = silent) -> OptimumResult:
     tried = candidates(case)
-    ranking, left_out = [], []
-    for index, (name, candidate) in enumerate(tried):
-        progress("Sizing the plant", index / len(tried))
-        try:
-            ranking.append((name, optimise(candidate)))
-        except ShortfallError:
-            left_out.append(say("{name} cannot meet demand and is left out.", name=name))
-            if len(left_out) == len(tried):
-                raise
-    ranking.sort(key=lambda entry: -entry[1].npv)
+
+    def solve(candidate: Candidate) -> Appraisal:
+        progress("Sizing the plant", tried.index(candidate) / len(tried))
+        return optimise(candidate.case)
+
+    ranking = ranked(tried, solve)
     name, best = ranking[0]
     _ask_for_smallest_size(best)
-    chosen = [say("Chosen from the catalogue: {name}.", name=name)] if name and best.builds else []
-    notes = (*chosen, *best.notes, *left_out)
-    return OptimumResult(best, indicators_of(best), tuple(ranking) if name else (), notes, _without_engine(best))
+    if not name:
+        return OptimumResult(best, indicators_of(best), (), best.notes)
+    offer, solved = detailed(case), dict(ranking)
+    notes = [*_of_the_choice(offer, ranking), *_over_all_candidates(offer, ranking)]
+    notes += [say("{name} cannot meet demand and is left out.", name=one) for one, _ in tried if one not in solved]
+    return OptimumResult(best, indicators_of(best), tuple(ranking), tuple(notes), offer)
+
+
+def _of_the_choice(offer: Case, ranking: Sequence[tuple[str, Appraisal]]) -> Iterator[Note]:
+    name, best = ranking[0]
+    if not is_taken(offer, best.plant.sizes):
+        yield say("None of the quotes or catalogue entries is worth buying.")
+    elif not offer.used_quotes:
+        yield say("Chosen from the catalogue: {name}.", name=name)
+    elif len(ranking) > 1:
+        yield say("Chosen from the quotes: {name}.", name=name)
+
+
+def _over_all_candidates(offer: Case, ranking: Sequence[tuple[str, Appraisal]]) -> Iterator[Note]:
+    """The best candidate's notes, without those that another candidate would make untrue."""
+    best = ranking[0][1]
+    is_no_limit = {  # one model has no range to widen, and a range may be followed by a larger one
+        best.case.units[key].name
+        for key in offer.chosen_units.intersection(best.case.units)
+        if best.case.sections[key].sizes
+        or any((one.case.sections[key].largest_size or 0.0) > best.plant.sizes[key] + 1e-3 for _, one in ranking)
+    }
+    for note in best.notes:
+        if note.template == BEST_WOULD_LOSE:
+            losses = (said for _, one in ranking for said in one.notes if said.template == BEST_WOULD_LOSE)
+            yield min(losses, key=lambda said: said.values["loss"])
+        elif note.template != NOT_PROVEN and not (note.template == AT_LARGEST and note.values["unit"] in is_no_limit):
+            yield note
+    if best.proof.gap > best.case.search.gap:
+        yield say(NOT_PROVEN, gap=best.proof.gap)
 
 
 def _ask_for_smallest_size(best: Appraisal) -> None:
@@ -95,25 +151,3 @@ def _ask_for_smallest_size(best: Appraisal) -> None:
         )
         remedy = "Give the smallest size that earns it, here or for another unit."
         raise refusal(message, remedy, name=f"{unit.key}_{'sizes' if unit.technology.sizes else 'min_size'}")
-
-
-def _without_engine(best: Appraisal) -> Appraisal | None:
-    """None unless an engine is built beside more than what lives on its heat: absorption chillers and heat stores."""
-    case = best.case
-    built = [case.units[key] for key in built_units(case, best.plant.sizes)]
-
-    def lives_on_heat(unit: Unit[Any]) -> bool:
-        return any(
-            bus in HEAT_BUSES for bus in ((unit.product,) if isinstance(unit.technology, Storage) else unit.inputs)
-        )
-
-    others = [unit for unit in built if not (unit.technology.is_engine or lives_on_heat(unit))]
-    if not any(unit.technology.is_engine for unit in built) or not (others or old_units(case)):
-        return None
-    absent: dict[str, Any] = {
-        key: replace(case.sections[key], status=Status.ABSENT) for key in case.engines if case.units[key].is_bought
-    }
-    try:
-        return optimise(replace(case, **absent))
-    except InputError:  # the plant cannot do without it
-        return None

@@ -7,8 +7,10 @@ import importlib
 import time
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
+from trigen_xl.model.alternatives import detailed
 from trigen_xl.model.case import Case
 from trigen_xl.model.declare import specs_of
 from trigen_xl.model.messages import Findings, InputError, Note, refusal
@@ -21,6 +23,7 @@ if TYPE_CHECKING:
     from trigen_xl.studies.cba import CbaResult
     from trigen_xl.studies.grid import GridResult
     from trigen_xl.studies.optimum import OptimumResult
+    from trigen_xl.studies.options.results import OptionsResult
     from trigen_xl.studies.resilience import ResilienceResult
     from trigen_xl.studies.risk import RiskResult
     from trigen_xl.studies.scenarios import ScenariosResult
@@ -40,6 +43,7 @@ STUDIES = (
     "risk",
     "carbon",
     "resilience",
+    "options",
 )
 NEED_OPTIMUM = ("size_curve", "strategies", "sensitivity", "scenarios", "risk", "carbon", "resilience")
 _QUICK = ("bill", "cba")
@@ -69,6 +73,17 @@ class Results:
     strategies: StrategiesResult | None = None
     carbon: CarbonResult | None = None
     resilience: ResilienceResult | None = None
+    options: OptionsResult | None = None
+
+    @cached_property
+    def studied(self) -> Case:
+        """What the studies read: the case, as the option to detail changes it."""
+        return detailed(self.case)
+
+    @property
+    def plant(self) -> Case:
+        """The resolved plant, with the chosen quote or catalogue entry in place. Only the optimum makes that choice."""
+        return self.optimum.appraisal.case if self.optimum else self.studied
 
     @property
     def studies(self) -> tuple[str, ...]:
@@ -111,7 +126,7 @@ def run_studies(case: Case, names: Iterable[str] | None = None, progress: Progre
         raise InputError(problems)
     weights = {name: 0.1 if name in _QUICK else 1.0 for name in studies}
     done: dict[str, Any] = {}
-    seconds = {}
+    seconds, studied = {}, detailed(case)
     share = 0.0
     for name in studies:
         end = share + weights[name] / sum(weights.values())
@@ -119,7 +134,7 @@ def run_studies(case: Case, names: Iterable[str] | None = None, progress: Progre
         study = importlib.import_module(f"trigen_xl.studies.{name}")
         base = (done["optimum"].appraisal,) if name in NEED_OPTIMUM else ()
         started = time.perf_counter()
-        done[name] = study.run(case, *base, within(progress, share, end))
+        done[name] = study.run(case if name == "options" else studied, *base, within(progress, share, end))
         seconds[name] = time.perf_counter() - started
         share = end
     return Results(case, seconds=seconds, **done)

@@ -14,15 +14,17 @@ from trigen_xl.engine.indicators import indicators_of
 from trigen_xl.engine.results import Appraisal, Sizes
 from trigen_xl.engine.site import Site
 from trigen_xl.model import released
+from trigen_xl.model.candidates import Candidate
 from trigen_xl.model.case import Case
 from trigen_xl.model.messages import InputError, Note, say
 from trigen_xl.solvers.task import Memory
+from trigen_xl.studies.choice import chosen_first, is_taken, ranked
 from trigen_xl.studies.estimation_errors import Scenario, realise, scenarios_of
 from trigen_xl.studies.parallel import on_all_cores
 from trigen_xl.studies.plain import plain
 from trigen_xl.studies.progress import Progress, silent, within
 from trigen_xl.studies.variation import appraise_held, held_sizes, keeps_today, reason, variation_notes
-from trigen_xl.technologies.technology import Status
+from trigen_xl.technologies.technology import Status, Technology
 
 # How far to move the safest design towards the optimum of its worst scenario, in turn.
 _COMPROMISES = (0.5, 0.25, 0.125, 0.0625)
@@ -39,12 +41,14 @@ class Figures:
     primary_energy_saved_kwh: float
     co2_saved_kg: float
     flows_kwh: Mapping[str, float]  # `released.COMPARED_FLOWS`, and each newer unit's output as `<unit>_kw`
+    chosen: str = ""  # the quote or catalogue entry that it buys
 
     def changes_from(self, base: Figures) -> dict[str, Any]:
-        """The relative `change` of every field, in the same shape."""
+        """The relative `change` of every figure, in the same shape."""
         found: dict[str, Any] = {}
         for name, before in vars(base).items():
-            after = getattr(self, name)
+            if isinstance(after := getattr(self, name), str):
+                continue
             nested = isinstance(before, Mapping)
             found[name] = {key: change(before[key], after[key]) for key in before} if nested else change(before, after)
         return found
@@ -69,6 +73,7 @@ class Design:
     worst_npv: float
     worst_loss: float  # its largest regret; inf where it cannot meet some scenario's demand
     worst_scenario: Note  # where that occurs
+    chosen: str = ""  # the quote or catalogue entry that it buys
 
 
 @dataclass(frozen=True)
@@ -100,10 +105,14 @@ class _World:
     """A scenario come true."""
 
     name: Note
-    case: Case
+    cases: Mapping[str, Case | InputError]  # of each candidate, by its name; or why the scenario makes it impossible
     site: Site | None
+    candidate: str  # the name of the best
     best: Figures
     keeps_today: bool
+
+    def case_of(self, candidate: Candidate) -> Case:
+        return _realised(self.cases[candidate.name])
 
 
 @dataclass(frozen=True, eq=False)
@@ -111,6 +120,7 @@ class _Tried:
     """A design's NPV in each world, −inf where it fails, and why it does."""
 
     name: Note
+    candidate: Candidate
     sizes: Sizes
     npvs: list[float]
     problems: dict[int, Note]
@@ -118,26 +128,31 @@ class _Tried:
 
 def run(case: Case, base: Appraisal, progress: Progress = silent) -> ScenariosResult:
     scenarios = scenarios_of(base.case)
-    worlds = [_World(say("Base case"), base.case, None, _figures(base), keeps_today(base))]
+    on_offer = {one.name: one for one in chosen_first(case, base)}
+    chosen, cases = next(iter(on_offer)), dict(on_offer.values())
+    worlds = [_World(say("Base case"), cases, None, chosen, _figures(case, chosen, base), keeps_today(base))]
     places: list[int | Note] = []  # each scenario's world, or why it has none
-    notes = variation_notes(case, base, [row.name for row in case.own_scenarios if row.name])
-    for world, said in on_all_cores(partial(_world, base.case), scenarios, within(progress, 0, 0.6), "Scenarios"):
+    notes = variation_notes(case, base, [row.name for row in case.own_scenarios if row.name], sizes_again=True)
+    world_of = partial(_world, case, list(on_offer.values()))
+    for world, said in on_all_cores(world_of, scenarios, within(progress, 0, 0.6), "Scenarios"):
         notes += said
         places.append(world if isinstance(world, Note) else len(worlds))
         worlds += [] if isinstance(world, Note) else [world]
 
-    distinct: list[tuple[_World, Sizes]] = []
+    distinct: list[tuple[_World, Candidate, Sizes]] = []
     for world in worlds:
-        sizes = held_sizes(world.case, world.best.sizes, base.case)
-        if not any(_same(sizes, other) for _, other in distinct):
-            distinct.append((world, sizes))
-    designs_to_try = [(world.name, sizes, world.keeps_today) for world, sizes in distinct]
+        candidate = on_offer[world.candidate]
+        sizes = held_sizes(world.case_of(candidate), world.best.sizes, candidate.case)
+        is_of_any = not is_taken(case, sizes)  # a design that buys no quote is the same for every candidate
+        if not any(_same(sizes, others) and (is_of_any or other is candidate) for _, other, others in distinct):
+            distinct.append((world, candidate, sizes))
+    designs_to_try = [(world.name, candidate, sizes, world.keeps_today) for world, candidate, sizes in distinct]
     label = "Scenarios: each design in every scenario"
-    tried = on_all_cores(partial(_tried, base.case, worlds), designs_to_try, within(progress, 0.6, 0.95), label)
+    tried = on_all_cores(partial(_tried, worlds), designs_to_try, within(progress, 0.6, 0.95), label)
     best = [max(world.best.npv, *(one.npvs[at] for one in tried)) for at, world in enumerate(worlds)]
-    if compromise := _compromise(base, tried, worlds, best):
+    if compromise := _compromise(tried, worlds, best):
         tried.append(compromise)
-    designs = tuple(_design(one, worlds, best) for one in tried)
+    designs = tuple(_design(case, one, worlds, best) for one in tried)
     safest = min(designs, key=lambda design: design.worst_loss)
 
     runs = tuple(
@@ -150,20 +165,36 @@ def run(case: Case, base: Appraisal, progress: Progress = silent) -> ScenariosRe
     )
 
 
-def _world(base: Case, scenario: Scenario) -> tuple[_World | Note, list[Note]]:
+def _world(offer: Case, on_offer: list[Candidate], scenario: Scenario) -> tuple[_World | Note, list[Note]]:
     """The scenario's optimum, or why it has none; and what a reader must know of it."""
     notes: list[Note] = []
+    cases: dict[str, Case | InputError] = {}
+    site = None
+    for name, case in on_offer:
+        try:
+            cases[name], site = realise(case, scenario, notes)
+        except InputError as error:
+            cases[name] = error
+
+    def solve(candidate: Candidate) -> Appraisal:
+        return optimise(_realised(cases[candidate.name]), site)
+
     try:
-        case, site = realise(base, scenario, notes)
-        optimum = optimise(case, site)
+        name, optimum = ranked(on_offer, solve, passed_over=InputError)[0]
     except InputError as error:
         return reason(error), notes
     if optimum.proof.timed_out:
         notes.append(say("{scenario}: the time limit ended the search.", scenario=scenario.name))
-    return _World(scenario.name, case, site, _figures(optimum), keeps_today(optimum)), notes
+    return _World(scenario.name, cases, site, name, _figures(offer, name, optimum), keeps_today(optimum)), notes
 
 
-def _figures(appraisal: Appraisal) -> Figures:
+def _realised(case: Case | InputError) -> Case:
+    if isinstance(case, InputError):
+        raise case
+    return case
+
+
+def _figures(offer: Case, candidate: str, appraisal: Appraisal) -> Figures:
     indicators, hours = indicators_of(appraisal), appraisal.timeline.hours
     dispatch = appraisal.plant.dispatch
     named = released.flows_of(dispatch)
@@ -179,24 +210,28 @@ def _figures(appraisal: Appraisal) -> Figures:
         primary_energy_saved_kwh=indicators.primary_energy_saved_kwh,
         co2_saved_kg=indicators.co2_saved_kg,
         flows_kwh={name: float(kw @ hours) for name, kw in compared_kw.items()},
+        chosen=candidate if is_taken(offer, appraisal.plant.sizes) else "",
     )
 
 
-def _tried(base: Case, worlds: list[_World], design: tuple[Note, Sizes, bool]) -> _Tried:
-    name, sizes, is_todays_plant = design
-    return _Tried(name, sizes, [0.0] * len(worlds), {}) if is_todays_plant else _try(base, name, sizes, worlds)
+def _tried(worlds: list[_World], design: tuple[Note, Candidate, Sizes, bool]) -> _Tried:
+    name, candidate, sizes, is_todays_plant = design
+    if is_todays_plant:
+        return _Tried(name, candidate, sizes, [0.0] * len(worlds), {})
+    return _try(candidate, name, sizes, worlds)
 
 
-def _try(base: Case, name: Note, sizes: Sizes, worlds: list[_World]) -> _Tried:
+def _try(candidate: Candidate, name: Note, sizes: Sizes, worlds: list[_World]) -> _Tried:
     npvs, problems, memory = [], {}, Memory()
     for at, world in enumerate(worlds):
         try:
-            own = _same(held_sizes(base, sizes, world.case), world.best.sizes)
-            npvs.append(world.best.npv if own else appraise_held(base, sizes, world.case, world.site, memory).npv)
+            before, after = candidate.case, world.case_of(candidate)
+            own = world.candidate == candidate.name and _same(held_sizes(before, sizes, after), world.best.sizes)
+            npvs.append(world.best.npv if own else appraise_held(before, sizes, after, world.site, memory).npv)
         except InputError as error:
             npvs.append(-math.inf)
             problems[at] = reason(error)
-    return _Tried(name, sizes, npvs, problems)
+    return _Tried(name, candidate, sizes, npvs, problems)
 
 
 def _worst(tried: _Tried, best: list[float]) -> tuple[float, int]:
@@ -204,23 +239,24 @@ def _worst(tried: _Tried, best: list[float]) -> tuple[float, int]:
     return max(((max(top - npv, 0.0), at) for at, (top, npv) in enumerate(zip(best, tried.npvs, strict=True))))
 
 
-def _compromise(base: Appraisal, tried: list[_Tried], worlds: list[_World], best: list[float]) -> _Tried | None:
+def _compromise(tried: list[_Tried], worlds: list[_World], best: list[float]) -> _Tried | None:
     """A design between the scenarios' optima that has a smaller worst loss than any of them, if one is found.
 
-    Where every optimum fails somewhere, the search starts from the largest size of each unit.
+    Where every optimum fails somewhere, the search starts from the largest size of each unit. It keeps to the
+    quote or catalogue entry of the safest of them.
     """
     name = say("Compromise")
     first = safest = min(tried, key=lambda one: _worst(one, best)[0])
+    candidate, case = first.candidate, first.candidate.case
     if math.isinf(_worst(first, best)[0]):
-        safest = _try(
-            base.case, name, Sizes({key: max(one.sizes[key] for one in tried) for key in base.case.units}), worlds
-        )
+        alike = [one.sizes for one in tried if one.candidate.name == candidate.name]
+        safest = _try(candidate, name, Sizes({key: max(sizes[key] for sizes in alike) for key in case.units}), worlds)
     for share in _COMPROMISES:
         loss, at = _worst(safest, best)
-        sizes = _between(base.case, safest.sizes, worlds[at].best.sizes, share)
-        if not all(math.isfinite(sizes[key]) for key in built_units(base.case, sizes)):
+        sizes = _between(case, safest.sizes, worlds[at].best.sizes, share)
+        if not all(math.isfinite(sizes[key]) for key in built_units(case, sizes)):
             break  # today's plant has old units that no new design has, so nothing lies between the two
-        if not _same(sizes, safest.sizes) and _worst(moved := _try(base.case, name, sizes, worlds), best)[0] < loss:
+        if not _same(sizes, safest.sizes) and _worst(moved := _try(candidate, name, sizes, worlds), best)[0] < loss:
             safest = moved
     return safest if _worst(safest, best)[0] < _worst(first, best)[0] else None
 
@@ -231,17 +267,25 @@ def _between(case: Case, start: Sizes, end: Sizes, share: float) -> Sizes:
     for key, unit in case.units.items():
         gapless = not unit.technology.min_size or (start[key] > 0 and end[key] > 0)
         if unit.status is Status.SIZED and not unit.technology.sizes and gapless:
-            sizes[key] += share * (end[key] - start[key])
+            moved = start[key] + share * (end[key] - start[key])
+            sizes[key] = _within_range(unit.technology, moved) if moved else 0.0
     return sizes
+
+
+def _within_range(inputs: Technology, size: float) -> float:
+    """Another candidate's size may lie outside this one's range."""
+    largest = math.inf if inputs.largest_size is None else inputs.largest_size
+    return min(max(size, inputs.min_size * inputs.size_per_typed_size), largest * inputs.size_per_typed_size)
 
 
 def _same(one: Sizes, other: Sizes) -> bool:
     return all(math.isclose(one[key], other[key], rel_tol=1e-9, abs_tol=1e-6) for key in {*one, *other})
 
 
-def _design(tried: _Tried, worlds: list[_World], best: list[float]) -> Design:
+def _design(offer: Case, tried: _Tried, worlds: list[_World], best: list[float]) -> Design:
     loss, at = _worst(tried, best)
-    return Design(tried.name, tried.sizes, tried.npvs[0], min(tried.npvs), loss, worlds[at].name)
+    chosen = tried.candidate.name if is_taken(offer, tried.sizes) else ""
+    return Design(tried.name, tried.sizes, tried.npvs[0], min(tried.npvs), loss, worlds[at].name, chosen)
 
 
 def _run(scenario: Scenario, place: int | Note, built: _Tried, worlds: list[_World], best: list[float]) -> ScenarioRun:

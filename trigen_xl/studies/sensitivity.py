@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import partial
 from itertools import pairwise
@@ -14,13 +14,15 @@ import numpy as np
 from trigen_xl.engine.appraise import optimise
 from trigen_xl.engine.indicators import site_pes
 from trigen_xl.engine.results import Appraisal, Sizes
+from trigen_xl.model.candidates import Candidate, replaced_inputs
 from trigen_xl.model.case import Case
 from trigen_xl.model.declare import Kind
 from trigen_xl.model.messages import InputError, Note, say
-from trigen_xl.model.names import address_of
+from trigen_xl.model.names import address_of, label_of
 from trigen_xl.model.ranges import nearest_allowed
 from trigen_xl.model.uncertainty import Sensitivity
 from trigen_xl.solvers.task import Memory
+from trigen_xl.studies.choice import changed_alike, chosen_first, ranked
 from trigen_xl.studies.parallel import on_all_cores
 from trigen_xl.studies.plain import plain
 from trigen_xl.studies.progress import Progress, silent, within
@@ -103,12 +105,10 @@ _Changes = frozenset[tuple[str, float]]  # inputs by name, with their values
 class _Trials:
     """Outcomes by changed inputs, each computed once."""
 
-    def __init__(self, case: Case, held: Sizes | None, known: Mapping[_Changes, Outcome]) -> None:
-        """Without `held` sizes, the plant is sized again each time."""
-        self._case, self.known, memory = case, dict(known), Memory()
-        self._solve: Callable[[Case], Appraisal] = (
-            partial(optimise, memory=memory) if held is None else partial(appraise_held, case, held, memory=memory)
-        )
+    def __init__(self, on_offer: Sequence[Candidate], held: Sizes | None, known: Mapping[_Changes, Outcome]) -> None:
+        """The optimum's candidate comes first. Without `held` sizes, the plant is sized and chosen again each time."""
+        self._on_offer, self._held, self.known = on_offer, held, dict(known)
+        self._memories = {one.name: Memory() for one in on_offer}
         self.timed_out = False
 
     def __call__(self, values: Mapping[Factor, float]) -> Outcome:
@@ -117,7 +117,7 @@ class _Trials:
         key = frozenset(changes.items())
         if key not in self.known:
             try:
-                appraisal = self._solve(varied(self._case, changes))
+                appraisal = self._solve(changes)
             except InputError as error:
                 self.known[key] = Outcome(math.nan, None, math.nan, math.nan, reason(error))
             else:
@@ -125,13 +125,24 @@ class _Trials:
                 self.timed_out |= appraisal.proof.timed_out
         return self.known[key]
 
+    def _solve(self, changes: Mapping[str, float]) -> Appraisal:
+        name, chosen = self._on_offer[0]
+        if self._held is not None:
+            return appraise_held(chosen, self._held, varied(chosen, changes), memory=self._memories[name])
+
+        def best_of(one: Candidate) -> Appraisal:
+            return optimise(varied(one.case, changed_alike(chosen, one.case, changes)), memory=self._memories[one.name])
+
+        return ranked(self._on_offer, best_of, passed_over=InputError)[0][1]
+
 
 def run(case: Case, base: Appraisal, progress: Progress = silent) -> SensitivityResult:
     settings, rows = case.sensitivity, case.sensitivity_inputs
     reoptimise = settings.reoptimise or not base.builds
     held, known = None if reoptimise else base.plant.sizes, {_Changes(): _outcome(base)}
+    on_offer = chosen_first(case, base)
     curves_end = len(rows) / (len(rows) + sum(bool(row.against) for row in rows) * settings.points or 1)
-    curve_of = partial(_curve, partial(_Trials, base.case, held, known), settings)
+    curve_of = partial(_curve, partial(_Trials, on_offer, held, known), settings)
     found = on_all_cores(
         curve_of, [factor_of(base.case, row) for row in rows], within(progress, 0, curves_end), "Sensitivity"
     )
@@ -142,18 +153,23 @@ def run(case: Case, base: Appraisal, progress: Progress = silent) -> Sensitivity
     grids: list[TwoWay] = []
     for row in (row for row in rows if row.against):
         down, across = (curves[address_of(base.case, name)] for name in (row.name, row.against or ""))
-        line_of = partial(_line, partial(_Trials, base.case, held, known), down.factor, across)
+        line_of = partial(_line, partial(_Trials, on_offer, held, known), down.factor, across)
         lines = on_all_cores(line_of, down.values, within(progress, curves_end, 1), "Sensitivity: two-way grids")
         grids.append(TwoWay(down, across, tuple(outcomes for outcomes, _ in lines)))
         timed_out |= any(one[1] for one in lines)
-    ranked = tuple(sorted(curves.values(), key=lambda curve: -curve.swing))
-    notes = [_method_note(settings.reoptimise, base), *variation_notes(case, base, [row.name for row in rows])]
-    notes += [note for curve in ranked for note in _curve_notes(curve)]
+    by_swing = tuple(sorted(curves.values(), key=lambda curve: -curve.swing))
+    notes = [_method_note(settings.reoptimise, base)]
+    notes += variation_notes(case, base, [row.name for row in rows], reoptimise)
+    if reoptimise and len(on_offer) > 1:
+        words = "{input}: the values shown are the chosen plant's. Every other candidate's changes by the same share."
+        replaced = replaced_inputs(case).intersection(row.name.strip().lower() for row in rows)
+        notes += [say(words, input=label_of(case, name)) for name in sorted(replaced)]
+    notes += [note for curve in by_swing for note in _curve_notes(curve)]
     if failed := [cell.problem for grid in grids for line in grid.outcomes for cell in line if cell.problem]:
         notes.append(say("Cells of the two-way grids with no result: {count}. {why}", count=len(failed), why=failed[0]))
     if timed_out:
         notes.append(say("The time limit ended some searches, so their NPV may be below the best."))
-    return SensitivityResult(_outcome(base), reoptimise, ranked, tuple(grids), tuple(notes))
+    return SensitivityResult(_outcome(base), reoptimise, by_swing, tuple(grids), tuple(notes))
 
 
 def _curve(

@@ -5,8 +5,9 @@ from __future__ import annotations
 import contextlib
 import math
 import time
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -14,10 +15,12 @@ from trigen_xl.engine.appraise import optimise
 from trigen_xl.engine.options import Option, options_of
 from trigen_xl.engine.results import Appraisal, Sizes
 from trigen_xl.engine.site import site_of
+from trigen_xl.model.candidates import Candidate
 from trigen_xl.model.case import Case
 from trigen_xl.model.messages import InputError, Note, say
 from trigen_xl.model.studies import NEAR_BEST
 from trigen_xl.solvers.task import Memory
+from trigen_xl.studies.choice import chosen_first
 from trigen_xl.studies.plain import plain
 from trigen_xl.studies.progress import Progress, silent
 from trigen_xl.studies.variation import reason
@@ -38,17 +41,28 @@ class Point:
     investment: float
     payback_years: float | None
     sizes: Sizes
+    chosen: str = ""  # its quote or catalogue entry
+
+
+@dataclass(frozen=True)
+class Span:
+    """Sizes of one candidate that all come within `NEAR_BEST` of the best NPV."""
+
+    chosen: str
+    low_kw: float
+    high_kw: float
 
 
 @dataclass(frozen=True)
 class SizeCurveResult:
     points: tuple[Point, ...]  # by rising size; none where no engine is bought
     best: Point | None  # of those points
-    low_kw: float | None  # the sizes round the best that are within `NEAR_BEST` of its NPV; None where none pays
+    low_kw: float | None  # the ends of all the spans; None where no size pays
     high_kw: float | None
     optimum_npv: float
     cut_short: bool  # by the time limit, so that the range may be wider
     notes: tuple[Note, ...]
+    spans: tuple[Span, ...] = ()  # by rising size; the sizes between two of them may be worse
 
     def to_json(self) -> dict[str, Any]:
         return dict(plain(self))
@@ -56,7 +70,7 @@ class SizeCurveResult:
 
 def lead_engine(case: Case) -> str:
     """The engine whose size a study varies: the first that may be bought."""
-    return next((key for key in case.engines if case.units[key].is_bought), "engine")
+    return case.quoted_unit or "engine"
 
 
 def _with_lead_engine(case: Case, **inputs: Any) -> Case:
@@ -70,18 +84,20 @@ def with_engine(case: Case, size_kw: float) -> Case:
 
 
 class _Curve:
-    """The sizes tried so far. Together they take about half the search's time limit at most."""
+    """The sizes tried so far. Together they take about `seconds` at most."""
 
-    def __init__(self, base: Appraisal, progress: Progress) -> None:
-        self.case, self.progress, self.site = base.case, progress, site_of(base.case)
+    def __init__(self, candidate: Candidate, base: Appraisal, seconds: float, most: int, progress: Progress) -> None:
+        self.name, self.case = candidate
+        self.progress, self.site, self._most_points = progress, site_of(self.case), most
         self.points: dict[float, Point] = {}
         self.failures: dict[float, Note] = {}
         self.cut_short = False
         self._memory = Memory(proves=False)
-        self._deadline = time.monotonic() + base.case.search.seconds / 2
+        self._deadline = time.monotonic() + seconds
         self._widest_gap = max(base.proof.gap, base.case.search.gap)
         self._share_of_time = 0.25 if base.proof.timed_out else 1.0  # a search that never ends must leave some
-        self._keep(base)
+        if self.case is base.case:
+            self._keep(base)
 
     def solve(self, case: Case) -> None:
         """Add the optimum of a case. Raises `InputError` where it has none."""
@@ -94,7 +110,7 @@ class _Curve:
 
     def npv(self, size_kw: float) -> float:
         """−inf where there is no result."""
-        if size_kw not in self.points and size_kw not in self.failures and len(self.points) < MOST_POINTS:
+        if size_kw not in self.points and size_kw not in self.failures and len(self.points) < self._most_points:
             try:
                 self.solve(with_engine(self.case, size_kw))
             except InputError as error:
@@ -109,7 +125,7 @@ class _Curve:
         self.cut_short |= one.proof.timed_out
         unfinished = one.proof.timed_out and one.proof.gap > self._widest_gap  # its NPV would put a dent in the curve
         if (size_kw := one.plant.sizes[lead_engine(self.case)]) and not unfinished:
-            point = Point(size_kw, one.npv, one.cash.investment, one.cash.payback_years, one.plant.sizes)
+            point = Point(size_kw, one.npv, one.cash.investment, one.cash.payback_years, one.plant.sizes, self.name)
             self.points.setdefault(size_kw, point)
 
 
@@ -117,37 +133,87 @@ def run(case: Case, base: Appraisal, progress: Progress = silent) -> SizeCurveRe
     engine = base.case.unit(lead_engine(base.case))
     if not engine.is_bought:
         return SizeCurveResult((), None, None, None, base.npv, False, ())
-    curve, notes = _Curve(base, progress), []
-    size_kw = base.plant.sizes[engine.key] or float(base.timeline.electricity_kw.max()) / 2
-    if engine.status is Status.SIZED:
-        option = options_of(base.case, base.timeline)[engine.key]
+    tried, notes = chosen_first(case, base), []
+    tried[0] = tried[0]._replace(case=base.case)
+    is_quoted = engine.key in case.chosen_units
+    if engine.status is not Status.SIZED and not is_quoted:
+        notes.append(say("The engine's size is given; the other sizes are priced by the same cost inputs."))
+    deadline = time.monotonic() + base.case.search.seconds / 2
+    most = max(MOST_POINTS // len(tried), _NEAREST + _EDGE_TRIES)
+    curves = []
+    for at, candidate in enumerate(tried):
+        curve = _Curve(candidate, base, (deadline - time.monotonic()) / (len(tried) - at), most, progress)
+        curves.append((curve, _trace(curve, base, is_quoted)))
+    best = max((curve.best for curve, _ in curves if curve.best), key=lambda point: point.npv, default=None)
+    floor = (1 - NEAR_BEST) * max(base.npv, best.npv if best else 0.0)
+    points: dict[float, Point] = {}
+    spans: list[Span] = []
+    for curve, shown in curves:
+        spans += _spans(curve, shown, floor)
+        for point in shown.points:
+            if point.engine_kw not in points or point.npv > points[point.engine_kw].npv:
+                points[point.engine_kw] = point
+    if failures := {kw: why for curve, _ in curves for kw, why in curve.failures.items() if kw not in points}:
+        failed_kw, why = max(failures.items())
+        notes.append(say("An engine of {kw:,.0f} kW is left off the curve. {why}", kw=failed_kw, why=why))
+    if cut_short := any(curve.cut_short for curve, _ in curves):
+        notes.append(say("The time limit cut the curve short: sizes are missing."))
+    if len(base.case.engines) > 1:
+        notes.append(say("The curve varies this unit, and sizes the other engines again: {unit}.", unit=engine.name))
+    if len(tried) > 1:
+        notes.append(say("Each point is the best of the quotes and catalogue entries that offer its size."))
+    highest = sorted(points.values(), key=lambda point: -point.npv)[:MOST_POINTS]
+    return SizeCurveResult(
+        tuple(sorted(highest, key=lambda point: point.engine_kw)),
+        best,
+        min((span.low_kw for span in spans), default=None),
+        max((span.high_kw for span in spans), default=None),
+        base.npv,
+        cut_short,
+        tuple(notes),
+        tuple(sorted(spans, key=lambda span: span.low_kw)),
+    )
+
+
+class _Traced(NamedTuple):
+    points: list[Point]  # those worth showing
+    ends_kw: list[float | None]  # of the range round the candidate's own best size
+
+
+def _trace(curve: _Curve, base: Appraisal, is_quoted: bool) -> _Traced:
+    """Solve one candidate's sizes. A quote or a catalogue entry has no others than those that it offers."""
+    case, key = curve.case, lead_engine(curve.case)
+    size_kw = base.plant.sizes[key] or float(base.timeline.electricity_kw.max()) / 2
+    if case.sections[key].status is Status.SIZED or is_quoted:
+        option = options_of(case, base.timeline)[key]
     else:
         option = Option(high=max(_MULTIPLES) * size_kw)
-        free = _with_lead_engine(
-            base.case, status=Status.SIZED, size=None, sizes=(), min_size=0.0, max_size=option.high
-        )
         with contextlib.suppress(InputError):
-            curve.solve(free)
-        notes.append(say("The engine's size is given; the other sizes are priced by the same cost inputs."))
+            free = {"status": Status.SIZED, "size": None, "sizes": (), "min_size": 0.0, "max_size": option.high}
+            curve.solve(_with_lead_engine(case, **free))
+    if case is not base.case and not option.listed:  # its own best size is not known yet
+        with contextlib.suppress(InputError):
+            curve.solve(case)
+        size_kw = curve.best.engine_kw if curve.best else size_kw
     sizes_kw = _sizes_round(size_kw, option)
     planned = {*curve.points, *sizes_kw}
     for some_kw in (sizes_kw[:_NEAREST], sizes_kw[_NEAREST:]):  # time may run out: the range before the far sizes
         for other_kw in some_kw:
             curve.npv(other_kw)
         ends = _range(curve, option, base.npv)
-    if curve.failures:
-        failed_kw, why = max(curve.failures.items())
-        notes.append(say("An engine of {kw:,.0f} kW is left off the curve. {why}", kw=failed_kw, why=why))
-    if curve.cut_short:
-        notes.append(say("The time limit cut the curve short: sizes are missing."))
-    if len(base.case.engines) > 1:
-        notes.append(say("The curve varies this unit, and sizes the other engines again: {unit}.", unit=engine.name))
-    if case.ticked:
-        notes.append(say("The curve keeps to the catalogue entry that the optimum chose."))
-    points = tuple(
-        point for kw, point in sorted(curve.points.items()) if kw in (*planned, *ends) or point is curve.best
-    )
-    return SizeCurveResult(points, curve.best, ends[0], ends[1], base.npv, curve.cut_short, tuple(notes))
+    shown = [point for kw, point in curve.points.items() if kw in (*planned, *ends) or point is curve.best]
+    return _Traced(shown, ends)
+
+
+def _spans(curve: _Curve, traced: _Traced, floor: float) -> Iterator[Span]:
+    """The range round the candidate's best size, and any size beyond a dip that comes above the floor too."""
+    low_kw, high_kw = traced.ends_kw
+    if low_kw is None or high_kw is None:
+        return
+    near_kw = [kw for kw, point in curve.points.items() if point.npv >= floor]
+    if inside_kw := [kw for kw in near_kw if low_kw <= kw <= high_kw]:
+        yield Span(curve.name, min(inside_kw), max(inside_kw))
+    yield from (Span(curve.name, kw, kw) for kw in near_kw if kw not in inside_kw)
 
 
 def _range(curve: _Curve, option: Option, optimum_npv: float) -> list[float | None]:

@@ -9,6 +9,7 @@ from dataclasses import dataclass, replace
 from trigen_xl.engine.appraise import appraise
 from trigen_xl.engine.results import Appraisal, Sizes
 from trigen_xl.engine.site import Site
+from trigen_xl.model.candidates import candidates
 from trigen_xl.model.case import Case, parts
 from trigen_xl.model.checks.equipment import check_equipment
 from trigen_xl.model.declare import Kind, Spec
@@ -76,11 +77,12 @@ def varied(case: Case, values: Mapping[str, float]) -> Case:
     return changed
 
 
-def variation_notes(case: Case, base: Appraisal, names: list[str]) -> list[Note]:
+def variation_notes(case: Case, base: Appraisal, names: list[str], sizes_again: bool = False) -> list[Note]:
     """What a reader must know about how these inputs were varied."""
     notes = []
-    if case.ticked:
-        notes.append(say("The catalogue entries that the optimum chose are kept throughout."))
+    if len(candidates(case)) > 1:
+        again = say("The quotes and catalogue entries are chosen among again wherever the plant is sized again.")
+        notes.append(again if sizes_again else say("The quote or catalogue entry that the optimum chose is held."))
     priced = {point.unit.key for point in base.case.price_points}
     for address in dict.fromkeys(address_of(base.case, name) for name in names):
         if address.field == "cost_per_size" and address.part in priced:

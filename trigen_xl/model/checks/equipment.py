@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from trigen_xl.model.candidates import lhv_factor, ticks_an_engine
+from trigen_xl.model.candidates import lhv_factor
 from trigen_xl.model.case import Case, parts
 from trigen_xl.model.catalogue import Entry, Technology
 from trigen_xl.model.declare import specs_of
@@ -23,7 +23,8 @@ def check_equipment(case: Case, findings: Findings, only_existing: bool = False)
     """`only_existing`: for a study of today's plant alone."""
     units = [unit for unit in case.units.values() if not (only_existing and unit.is_bought)]
     for unit in units:
-        _check_size(unit, findings)
+        if unit.key not in case.chosen_units:
+            _check_size(unit, findings)
         unit.technology.check(unit, case.climate, findings)
         if isinstance(unit.technology, Storage):
             _check_order_in_time(case, unit, findings)
@@ -218,9 +219,9 @@ def _check_outages(case: Case, findings: Findings) -> None:
 
 
 def _check_absorption(case: Case, findings: Findings) -> None:
-    if case.engines or ticks_an_engine(case):
+    if case.engines or "absorption" not in case.units:
         return
-    if case.absorption.status is not Status.ABSENT and case.absorption.engine_only:
+    if case.absorption.engine_only:
         message = "The absorption chiller is fed by the engine alone, but there is no engine."
         findings.add("absorption_engine_only", message, "Set this to No, or add an engine.")
     for at, entry in enumerate(case.catalogue, 1):
@@ -234,12 +235,12 @@ def _check_catalogue(case: Case, findings: Findings) -> None:
     names: list[object] = [entry.name.strip().casefold() if entry.use else None for entry in case.catalogue]
     check_unique(findings, "catalogue", "name", names, "name")
     for at, entry in enumerate(case.catalogue, 1):
-        if entry.use:
+        if entry.use and entry.unit in case.units:
             _check_entry(case, entry, f"catalogue[{at}].", findings)
 
 
 def _check_entry(case: Case, entry: Entry, prefix: str, findings: Findings) -> None:
-    unit = case.unit("absorption" if entry.is_chiller else "engine")
+    unit = case.unit(entry.unit)
     if unit.status is Status.EXISTING:
         findings.add(
             prefix + "use",

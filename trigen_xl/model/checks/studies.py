@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from typing import Any
 
-from trigen_xl.model.candidates import ticks_an_engine
+from trigen_xl.model.candidates import candidates
 from trigen_xl.model.case import Case, parts
 from trigen_xl.model.checks.equipment import check_unique
 from trigen_xl.model.declare import NUMERIC
@@ -13,6 +14,8 @@ from trigen_xl.model.names import Address, address_of, value_of
 from trigen_xl.model.ranges import limits_of, range_words, shown
 from trigen_xl.model.uncertainty import EstimationError, Varied
 from trigen_xl.technologies.technology import Status, Technology
+
+_TABLES_OF_A_UNIT = ("price_points", "load_points")
 
 
 def check_finance(case: Case, findings: Findings) -> None:
@@ -53,7 +56,7 @@ def check_strategies(case: Case, findings: Findings) -> None:
     def is_on_offer(engine: Technology) -> bool:
         return engine.status is not Status.SIZED or (max(engine.sizes) if engine.sizes else engine.max_size) != 0
 
-    if not (any(is_on_offer(case.sections[key]) for key in case.engines) or ticks_an_engine(case)):
+    if not any(key in case.chosen_units or is_on_offer(case.sections[key]) for key in case.engines):
         message = "The strategies are ways to run an engine, but there is none."
         findings.add("engine_status", message, "Add an engine, or switch this study off.", case.engine.status)
 
@@ -99,7 +102,7 @@ def check_scenarios(case: Case, findings: Findings) -> None:
                 prefix + "change", "An input needs either a change or a new value.", "Fill exactly one of the two."
             )
         elif address:
-            base, (low, high) = value_of(case, row.name), limits_of(address.spec)
+            base, (low, high) = _resolved_value(case, row.name), limits_of(address.spec)
             if row.value is None and not base:
                 findings.add(prefix + "change", _no_base(row.name, base), "Give its new value instead.")
             elif not low <= (value := row.changed(base)) <= high:
@@ -117,7 +120,7 @@ def _check_varied(case: Case, table: str, rows: Sequence[Varied], findings: Find
     for at, (row, address) in enumerate(zip(rows, addresses, strict=True), 1):
         if address is None:
             continue
-        prefix, base = f"{table}[{at}].", value_of(case, row.name)
+        prefix, base = f"{table}[{at}].", _resolved_value(case, row.name)
         least, most = limits_of(address.spec)
         low, high = row.ends(base)
         typed = {"low": row.low, "high": row.high}
@@ -135,6 +138,11 @@ def _check_varied(case: Case, table: str, rows: Sequence[Varied], findings: Find
     return addresses
 
 
+def _resolved_value(case: Case, name: str) -> Any:
+    """As the study will find it: a quote's or a catalogue entry's, where one takes the input's place."""
+    return value_of(candidates(case)[0].case, name)
+
+
 def _no_base(name: str, base: float | None) -> str:
     return f"{name} is {'empty' if base is None else 'zero'}, so it cannot change by a share of its value."
 
@@ -148,10 +156,10 @@ def _address(case: Case, name: str, cell: str, findings: Findings) -> Address | 
         return None
     if address.spec.kind not in NUMERIC:
         findings.add(cell, "This input is not a number.", "Choose a numeric input.", name)
-    elif address.part == "catalogue" or (address.part in ("price_points", "load_points") and case.ticked):
-        remedy = "Vary an input of the engine or the absorption chiller: the chosen entry's figures stand there."
-        findings.add(cell, "The optimum's catalogue entries take the place of this input.", remedy, name)
-    elif parts()[address.part].sheet == "Studies":
+    elif address.part in ("catalogue", "quotes") or (address.part in _TABLES_OF_A_UNIT and case.chosen_units):
+        remedy = "Vary an input of the engine or the absorption chiller: the chosen one's figures stand there."
+        findings.add(cell, "The chosen quote or catalogue entry takes the place of this input.", remedy, name)
+    elif parts()[address.part].sheet in ("Studies", "Options"):
         findings.add(cell, "This is a study's setting; it does not bear on the NPV.", "Choose another input.", name)
     else:
         return address

@@ -101,15 +101,18 @@ def gas_per_kwh(case: Case) -> float:
     return price / kwh_per_gas_unit(case)[case.gas.unit]
 
 
-def exchange_rate(case: Case, currency: Currency) -> float:
+def exchange_rate(case: Case, currency: Currency | None) -> float:
     return case.finance.exchange_rate if currency is Currency.FOREIGN else 1.0
 
 
 def engine_prices(case: Case) -> tuple[float, float, Currency]:
-    """The cost per kW and the O&M per kWh of the first ticked engine, or else of the Equipment sheet's."""
+    """The cost per kW and the O&M per kWh of the first quote or ticked engine, or else of the Equipment sheet's."""
+    for quote in case.used_quotes:
+        om_per_kwh = quote.service_per_kwh + quote.service_per_hour / quote.electric_kw
+        return quote.price / quote.total_kw, om_per_kwh, quote.currency
     for entry in case.ticked:
         if not entry.is_chiller:
-            return entry.cost_per_kw_at_max, entry.om_per_kwh, entry.currency
+            return entry.cost_per_kw_at_max, entry.om_per_kwh, entry.currency or Currency.LOCAL
     engine = case.engine
     per_kw = [cost / size for size, cost in case.unit("engine").price_points if size > 0]
     straight = engine.cost_per_size if engine.cost_exponent == 1 else 0.0

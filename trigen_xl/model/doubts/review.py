@@ -16,6 +16,7 @@ from trigen_xl.model.doubts.in_use import in_use
 from trigen_xl.model.doubts.loads import loads_of
 from trigen_xl.model.doubts.performance import performance_slips
 from trigen_xl.model.doubts.price_level import price_level
+from trigen_xl.model.doubts.quotes import quote_slips
 from trigen_xl.model.doubts.sizes import size_slips
 from trigen_xl.model.doubts.solar import solar_slips, unused_solar
 from trigen_xl.model.doubts.unused_equipment import unused_equipment
@@ -57,6 +58,7 @@ def _site_slips(case: Case, invests: bool) -> Iterator[Doubt]:
     site_kw = 0.0 if of_demand else max((load.peak_kw for load in loads.values()), default=0.0)
     if level:
         yield from cost_slips(case, used, level, site_kw)
+        yield from quote_slips(case, used, level)
     if site_kw:
         yield from size_slips(case, used, loads, site_kw)
     yield from performance_slips(case, used)

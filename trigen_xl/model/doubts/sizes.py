@@ -9,7 +9,7 @@ from dataclasses import replace
 from trigen_xl.model.case import Case
 from trigen_xl.model.catalogue import DEFAULT_CATALOGUE
 from trigen_xl.model.doubts.doubt import Doubt, Limits, judge, rows
-from trigen_xl.model.doubts.in_use import InUse, unit_of
+from trigen_xl.model.doubts.in_use import InUse
 from trigen_xl.model.doubts.loads import Load
 from trigen_xl.model.messages import say
 from trigen_xl.technologies.storage import Storage
@@ -49,7 +49,7 @@ def size_slips(case: Case, used: InUse, loads: Mapping[str, Load], site_kw: floa
     shipped = {(entry.min_kw, entry.max_kw) for entry in DEFAULT_CATALOGUE}
     for row, entry in used.entries:
         if (entry.min_kw, entry.max_kw) not in shipped:
-            yield from judge(case, f"{row}.max_kw", against_demand(_POWER, unit_of(entry)))
+            yield from judge(case, f"{row}.max_kw", against_demand(_POWER, entry.unit))
     connection = against_demand(_POWER, "")
     yield from judge(case, "import_limit_kw", _as_ceiling(connection))
     if case.connection.export_allowed:

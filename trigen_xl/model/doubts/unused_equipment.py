@@ -11,13 +11,13 @@ from trigen_xl.model.case import Case
 from trigen_xl.model.catalogue import DEFAULT_CATALOGUE, Entry
 from trigen_xl.model.doubts.doubt import Doubt, rows
 from trigen_xl.model.doubts.filled import because_of, ignored, ignored_part
-from trigen_xl.model.doubts.in_use import InUse, unit_of
+from trigen_xl.model.doubts.in_use import InUse
 from trigen_xl.model.messages import Note, say
 from trigen_xl.model.reference import old_units
 from trigen_xl.technologies.absorption import Absorption
 from trigen_xl.technologies.converter import FULL_LOAD, Converter
 from trigen_xl.technologies.engine import Engine
-from trigen_xl.technologies.technology import Status
+from trigen_xl.technologies.technology import Currency, Status
 from trigen_xl.technologies.thermal_store import StoreMeasure, ThermalStore
 
 _COSTS = ("cost_per_size", "fixed_cost", "cost_exponent")
@@ -38,10 +38,28 @@ def unused_equipment(case: Case, used: InUse) -> Iterator[Doubt]:
             yield from ignored(case, [f"reference_{key}_om_per_kwh"], say("that old unit has no efficiency or COP"))
     shipped = set(map(_offer, DEFAULT_CATALOGUE))
     for row, entry in rows(case, "catalogue"):
-        if entry.use and unit_of(entry) not in used.units:
-            yield ignored_part("catalogue", because_of(case, f"{unit_of(entry)}_status"), f"{row}.use")
-        elif not entry.use and _offer(entry) not in shipped:
+        if row in dict(used.entries):
+            yield from _blank_currency(case, row, entry)
+        elif entry.use:
+            yield ignored_part("catalogue", because_of(case, f"{entry.unit}_status"), f"{row}.use")
+        elif _offer(entry) not in shipped:
             yield ignored_part("catalogue", say("the row is not ticked"), f"{row}.use")
+    for row, quote in rows(case, "quotes"):
+        if quote.use and row not in dict(used.quotes):
+            yield ignored_part("quotes", because_of(case, "engine_status"), f"{row}.name")
+
+
+def _blank_currency(case: Case, row: str, entry: Entry) -> Iterator[Doubt]:
+    """An older workbook keeps the meaning that it was saved with."""
+    if entry.currency is None and case.options.catalogue_currency is Currency.FOREIGN:
+        words = say(
+            "'Costs are in' is empty, which this workbook takes for foreign money: {foreign}, at an exchange rate of "
+            "{rate:g}. Choose Local if the costs are in {money}.",
+            foreign=case.finance.foreign_currency,
+            rate=case.finance.exchange_rate,
+            money=case.project.currency,
+        )
+        yield Doubt(f"{row}.currency", words, words)
 
 
 def _offer(entry: Entry) -> tuple[float, ...]:
@@ -60,7 +78,7 @@ def _of_unit(case: Case, key: str, used: InUse) -> Iterator[Doubt]:
         yield from _rows_of_unit(case, key, ("price_points", "load_points", "temperature_points", "overhauls"), status)
         return
     if key in used.from_catalogue:
-        why = say("the ticked catalogue entries take its place")
+        why = say("the quotes take its place" if used.quotes else "the ticked catalogue entries take its place")
         yield from own((*_OF_AN_ENTRY, *_OF_AN_ENGINE_ENTRY), why)
         yield from _rows_of_unit(case, key, ("price_points", "load_points"), why)
         return

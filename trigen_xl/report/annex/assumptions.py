@@ -3,8 +3,10 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING, Any
 
+from trigen_xl.model.candidates import replaced_inputs
 from trigen_xl.model.case import Case, parts
 from trigen_xl.model.checks.demand import billed_carriers
 from trigen_xl.model.declare import specs_of
@@ -19,7 +21,10 @@ from trigen_xl.report.content import Item, Table
 from trigen_xl.report.words import VALUE, listed, prose
 from trigen_xl.technologies.technology import Status, Technology
 
-_NO_ASSUMPTIONS = ("project", "annex", "run")
+if TYPE_CHECKING:
+    from trigen_xl.studies.runner import Results
+
+_NO_ASSUMPTIONS = ("project", "annex", "run", "options")
 # The tables that no chapter prints. The longer tables of demand are summed up in its chapter.
 _TABLES = (
     "monthly_bills",
@@ -63,7 +68,8 @@ class Assumptions:
     key: str = "assumptions"
 
 
-def assumption_items(case: Case, studies: Sequence[str]) -> list[Item | Assumptions]:
+def assumption_items(results: Results) -> list[Item | Assumptions]:
+    case, studies = _as_used(results), results.studies
     used = [part for part in parts_used(case, set(studies)) if part not in _NO_ASSUMPTIONS]
     rows = tuple(_assumptions(case, used, only=_CBA_ALONE if set(studies) == {"cba"} else None))
     opening = say(
@@ -74,6 +80,19 @@ def assumption_items(case: Case, studies: Sequence[str]) -> list[Item | Assumpti
     )
     tables: list[Table] = [table for part in _TABLES if part in used for table in rows_table(case, part)]
     return [prose(opening), Assumptions(rows), *tables]
+
+
+def _as_used(results: Results) -> Case:
+    """The resolved plant, with the units that only other options have."""
+    plant = results.plant
+    others = [row.plant.case for row in (results.options.rows if results.options else ()) if row.appraisal]
+    lacking: dict[str, Any] = {
+        key: replace(results.case.sections[key], status=unit.status)
+        for other in others
+        for key, unit in other.units.items()
+        if unit.is_bought and not unit.owner and key not in plant.units and key not in results.case.chosen_units
+    }
+    return replace(plant, **lacking)
 
 
 def assumptions_blocks(voice: Voice, item: Assumptions) -> Iterator[Block]:
@@ -115,7 +134,10 @@ def _run_together(voice: Voice, rows: Sequence[Assumption]) -> str:
 
 def _assumptions(case: Case, used: Sequence[str], only: Sequence[str] | None) -> Iterator[Assumption]:
     blank, cited = Case(), dict(case.sources)
+    not_chosen_yet = replaced_inputs(case)  # the Equipment chapter lists what takes their place
     for name, address in single_inputs().items():
+        if name in not_chosen_yet:
+            continue
         part, field, spec = address.part, address.field, address.spec
         if part not in used or (only and part != "cba" and name not in only) or not _matters(case, part, field):
             continue

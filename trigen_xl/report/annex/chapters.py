@@ -51,7 +51,7 @@ class Chapter:
 
 def chapters_of(results: Results) -> Iterator[Chapter]:
     for_the_client = tuple(note for note in results.notes if "`trigen-xl" not in note.template)
-    case, sections = results.case, sections_of(replace(results, notes=for_the_client))
+    case, sections = results.studied, sections_of(replace(results, notes=for_the_client))
     best = results.optimum.appraisal if results.optimum else None
     has_site = set(results.studies) != {"cba"}
     yield Chapter(say("Summary"), _summary(results, sections.pop("Summary"), sections, has_site))
@@ -62,7 +62,7 @@ def chapters_of(results: Results) -> Iterator[Chapter]:
         if bills := sections.pop("Bills", None):
             needed = [item for item in bills.items if item.key != "tariffs" or len(case.tariffs) > 1]
             yield Chapter(say("Today's bills"), needed)
-        yield Chapter(say("Equipment"), site.equipment_items(case, best.case if best else case))
+        yield Chapter(say("Equipment"), site.equipment_items(results))
     if keeps_today := best is not None and best.plant is best.reference:
         del sections["Cash flow"]
     if by_unit := sections.pop("By unit", None):  # its charts take the place of those that add units together
@@ -73,7 +73,7 @@ def chapters_of(results: Results) -> Iterator[Chapter]:
         items = [item for item in section.items if item.key not in left_out]
         yield Chapter(section.title, _arranged(sheet, items, best))
     yield Chapter(say("Method"), method_items(results))
-    yield Chapter(say("Assumptions"), assumption_items(case, results.studies))
+    yield Chapter(say("Assumptions"), assumption_items(results))
 
 
 def _arranged(sheet: str, items: list[Item], best: Appraisal | None) -> list[Piece]:

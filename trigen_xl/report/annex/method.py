@@ -37,6 +37,14 @@ _LIMITS = say(
     "feasibility study, not an engineering design."
 )
 _STUDIES = {
+    "options": (
+        say("Options"),
+        say(
+            "Each option is sized, dispatched and billed as a study of its own would be. A quote is bought whole, even "
+            "at a loss. By rising investment, each option is set against the best of the cheaper ones: the extra step "
+            "is worth taking if its own NPV is positive."
+        ),
+    ),
     "bill": (
         say("Bills"),
         say("Today's plant is run at least cost, and its import and fuel are billed month by month under each tariff."),

@@ -4,11 +4,12 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from dataclasses import replace
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from trigen_xl.engine.timeline import Timeline
+from trigen_xl.model.alternatives import alternatives
 from trigen_xl.model.case import Case
 from trigen_xl.model.declare import specs_of
 from trigen_xl.model.demand import DemandForm
@@ -31,6 +32,9 @@ from trigen_xl.report.words import (
 )
 from trigen_xl.technologies.flows import GAS
 from trigen_xl.technologies.technology import Currency, Status, Unit
+
+if TYPE_CHECKING:
+    from trigen_xl.studies.runner import Results
 
 _FORMS = {
     DemandForm.MONTHLY_BILLS: say("The demand comes from twelve monthly totals, spread over the hours of the year."),
@@ -159,9 +163,12 @@ def _tariff_rows(case: Case, tariff: Tariff) -> Iterator[Table]:
         yield from rows_table(case, part, rows, title, without)
 
 
-def equipment_items(case: Case, chosen: Case) -> list[Item]:
-    """`chosen` has the catalogue's best entries in place."""
-    units = chosen.units.values()
+def equipment_items(results: Results) -> list[Item]:
+    case, chosen = results.studied, results.plant
+    units = [unit for key, unit in chosen.units.items() if key not in chosen.chosen_units]
+    tried = [case, *(option.case for option in (alternatives(results.case) if results.options else ()))]
+    quotes = dict.fromkeys(quote for one in tried for quote in one.used_quotes)
+    entries = dict.fromkeys(entry for one in tried for entry in one.ticked)
     today = [unit.name_in_sentence for unit in units if not (unit.is_bought or unit.owner)]
     removed = [case.unit(key).name_in_sentence for key in old_units(case)]
     sentences = [say("The new plant is compared with the reference: the site supplied as it is today.")]
@@ -170,6 +177,8 @@ def equipment_items(case: Case, chosen: Case) -> list[Item]:
     if removed:
         sentences.append(say("Old units, which the project removes: {units}.", units=listed(removed)))
     sentences.append(say("Efficiencies are on the fuel's lower heating value (LHV)."))
+    if results.optimum and results.optimum.chosen:
+        sentences.append(say("The units below are those of the choice, '{name}'.", name=results.optimum.chosen))
     offer = [[unit.name, unit.status, *_offered(chosen, unit)] for unit in units]
     points = [[unit.name, *_priced(chosen, unit, *point)] for unit in units for point in unit.price_points]
     return [
@@ -177,14 +186,16 @@ def equipment_items(case: Case, chosen: Case) -> list[Item]:
         _OFFER.filled(offer),
         *(
             replace(table, sideways=True)
-            for table in rows_table(case, "catalogue", case.ticked, say("Catalogue entries that were tried"), ("use",))
+            for table in rows_table(case, "catalogue", entries, say("Catalogue entries that were tried"), ("use",))
         ),
+        *rows_table(case, "quotes", [replace(one, use=True) for one in quotes], say("Quotes, as received"), ("use",)),
+        *(rows_table(results.case, "option_rows") if results.options else ()),
         _POINTS.filled(points),
         *rows_table(case, "load_points", [row for row in chosen.load_points if row.unit.key in chosen.units]),
         *rows_table(
             case, "temperature_points", [row for row in chosen.temperature_points if row.unit.key in chosen.units]
         ),
-        *rows_table(case, "outages"),
+        *rows_table(chosen, "outages"),
     ]
 
 

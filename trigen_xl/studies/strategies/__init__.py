@@ -16,6 +16,7 @@ from trigen_xl.model.case import Case
 from trigen_xl.model.messages import Note, say
 from trigen_xl.model.reference import reference_case
 from trigen_xl.model.studies import STRATEGY_NAMES
+from trigen_xl.studies.choice import chosen_first, is_taken
 from trigen_xl.studies.progress import Progress, silent, within
 from trigen_xl.studies.size_curve import lead_engine, with_engine
 from trigen_xl.studies.strategies.factors import Factors, by_hour, by_season, saved_share
@@ -155,7 +156,7 @@ def run(case: Case, base: Appraisal, progress: Progress = silent) -> StrategiesR
     ]
     sizing = None
     if case.strategies.sizing and running is base.case:
-        sizing = _sizing(base, comparison, within(progress, 0.6, 1.0), notes)
+        sizing = _sizing(case, base, comparison, within(progress, 0.6, 1.0), notes)
     notes += _method_notes(running, sizes, site)
     engines_kw = sum(sizes[key] for key in running.engines)
     return StrategiesResult(shared, enlarged, runs, tuple(engines_kw * one for one in _MULTIPLES), sizing, tuple(notes))
@@ -179,10 +180,18 @@ def _plant_to_run(base: Appraisal, site: Site, notes: list[Note]) -> tuple[Case,
     return case, optimise(with_engine(case, size_kw), site).plant.sizes
 
 
-def _sizing(base: Appraisal, comparison: _Comparison, progress: Progress, notes: list[Note]) -> Sizing:
-    found = size_under_rule(comparison.operator.rules, comparison.today, progress)
+def _sizing(case: Case, base: Appraisal, comparison: _Comparison, progress: Progress, notes: list[Note]) -> Sizing:
+    """Each quote or catalogue entry is sized under the rule, which may favour another than the optimum's."""
+    tried, sized = chosen_first(case, base), []
+    for at, (chosen, plant) in enumerate(tried):
+        own = _Comparison(plant, comparison.site) if at else comparison
+        share = within(progress, at / len(tried), (at + 1) / len(tried))
+        sized.append((size_under_rule(own.operator.rules, own.today, share), own, chosen))
+    found, own, chosen = max(sized, key=lambda one: one[0].best.cash.npv if one[0].best else -np.inf)
     name, best = found.rule.key, found.best
-    under_rule = comparison.sized(name, best.operation, best.electric_share) if best else None
+    under_rule = own.sized(name, best.operation, best.electric_share) if best else None
+    if best and len(tried) > 1 and is_taken(case, best.operation.sizes):
+        notes.append(say("Under {strategy} the best choice is {name}.", strategy=STRATEGY_NAMES[name], name=chosen))
     if best is None:
         notes.append(
             say("{strategy} meets the demand and the limits at no size that was tried.", strategy=STRATEGY_NAMES[name])

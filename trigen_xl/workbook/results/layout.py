@@ -13,6 +13,7 @@ from trigen_xl.report import (
     dispatch,
     grid,
     optimum,
+    options,
     resilience,
     risk,
     scenarios,
@@ -55,10 +56,27 @@ SUMMARY = Sheet(
         Verdict(name="result_verdict", points=84.0),
         Columns(summary.FIGURES, prefix="result"),
         Rows(summary.MORE_SIZES, MOST_NEWER_UNITS, head_lines=1),
+        Rows(summary.ADDITIONS, 2 * MOST_NEWER_UNITS),
         Picture(summary.CASH, _YEARS),
         Text("findings", 20),
         Text("notes", 60),
     ),
+)
+OPTIONS = Sheet(
+    "Options compared",
+    _hint("Options"),
+    (30.0, *[11.5] * 8),
+    (
+        Verdict(),
+        Rows(options.TABLE, options.MOST_OPTIONS, prefix="result_options", head_lines=3),
+        Picture(options.MONEY_CHART, options.MOST_OPTIONS, points=225.0),
+        Rows(options.PLANTS, 2 * options.MOST_OPTIONS, head_lines=1),
+        Rows(options.STEPS, 2 * options.MOST_OPTIONS, head_lines=3),
+        Rows(options.SWITCHES, 8, head_lines=3),
+        Picture(options.CO2_CHART, options.MOST_OPTIONS),
+        Text("notes", 60),
+    ),
+    optional=True,
 )
 OPTIMUM = Sheet(
     "Optimum",
@@ -215,6 +233,7 @@ SCENARIOS = Sheet(
         Rows(scenarios.RUNS, _SCENARIOS, head_lines=3),
         Picture(scenarios.NPVS, _SCENARIOS, points=375.0),
         Rows(scenarios.SAFEST, 1),
+        Rows(scenarios.CHOSEN, _SCENARIOS + 1, head_lines=1),
         Rows(scenarios.DESIGNS, 2 * _SCENARIOS),
         Rows(scenarios.MORE_DESIGNS, 2 * _SCENARIOS),
         *(Rows(form, _SCENARIOS) for form in (scenarios.SIZES, scenarios.MORE_SIZES, scenarios.CHANGES)),
@@ -275,6 +294,6 @@ CHECKS = Sheet(
     good_and_bad=(checks.PASSED, checks.FAILED),
 )
 SHEETS = (
-    *(SUMMARY, OPTIMUM, DISPATCH, BY_UNIT, BILLS, CASH_FLOW),
+    *(SUMMARY, OPTIONS, OPTIMUM, DISPATCH, BY_UNIT, BILLS, CASH_FLOW),
     *(CBA, GRID, STRATEGIES, SENSITIVITY, SCENARIOS, RISK, CARBON, RESILIENCE, CHECKS),
 )

@@ -1,0 +1,119 @@
+"""Which option is best? Each is appraised as a run of its own would, and they are set side by side."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from trigen_xl.engine.cashflow import built_units
+from trigen_xl.engine.results import Appraisal
+from trigen_xl.engine.returns import irr_of
+from trigen_xl.model.alternatives import Alternative, alternatives
+from trigen_xl.model.candidates import candidates
+from trigen_xl.model.case import Case
+from trigen_xl.model.messages import InputError, Note, say
+from trigen_xl.studies.choice import is_taken, ranked
+from trigen_xl.studies.options.results import OptionsResult, Row, Step, Switch
+from trigen_xl.studies.options.switching import switches_of
+from trigen_xl.studies.parallel import on_all_cores
+from trigen_xl.studies.progress import Progress, silent, within
+from trigen_xl.studies.variation import reason
+from trigen_xl.technologies.flows import DUMP, ELECTRICITY, Role
+
+_RUNNING_KW = 1e-4  # above the solver's noise
+_SAME_MONEY = 0.5  # sums that print alike
+
+
+def run(case: Case, progress: Progress = silent) -> OptionsResult:
+    options = alternatives(case)
+    rows = on_all_cores(_row, options, within(progress, 0.0, 0.5), "Options")
+    solved = [row for row in rows if row.appraisal]
+    # Of options that earn the same, the first is the plainest: the mixes come last.
+    highest = max((row.plant.npv for row in solved), default=0.0)
+    winner = next((row for row in solved if row.plant.npv >= highest - _SAME_MONEY), None)
+    distinct = [row for at, row in enumerate(solved) if not any(_is_same_plant(row, other) for other in solved[:at])]
+    switches: tuple[Switch, ...] = ()
+    if winner and case.options.switching_prices and len(distinct) > 1:
+        switches = switches_of(case, winner, distinct, within(progress, 0.5, 1.0))
+    notes = tuple(_notes(case, options, rows))
+    return OptionsResult(tuple(rows), winner, tuple(_steps(distinct)), switches, notes)
+
+
+def _row(option: Alternative) -> Row:
+    try:
+        name, best = ranked(candidates(option.case))[0]
+    except InputError as error:
+        return Row(option.name, problem=reason(error))
+    hours, dispatch = best.timeline.hours, best.plant.dispatch
+    engines_kw = dispatch.total_kw(Role.OUTPUT, best.case.engines, (ELECTRICITY,))
+    has_engine = any(best.plant.sizes[key] for key in best.case.engines)
+    return Row(
+        option.name,
+        appraisal=best,
+        chosen=name if is_taken(option.case, best.plant.sizes) else "",
+        built={key: best.plant.sizes[key] for key in built_units(best.case, best.plant.sizes)},
+        running_hours=float(hours[engines_kw > _RUNNING_KW].sum()) if has_engine else None,
+        heat_dumped_kwh=float(dispatch.kw(DUMP) @ hours) if has_engine else None,
+    )
+
+
+def _is_same_plant(one: Row, other: Row) -> bool:
+    """Two searches of one plant may end a little apart, so NPVs count as equal within their proven gaps."""
+    first, second = one.plant, other.plant
+    slack = _SAME_MONEY + max(plant.proof.best_possible_npv - plant.npv for plant in (first, second))
+    return (
+        one.built.keys() == other.built.keys()
+        and one.chosen == other.chosen
+        and abs(first.cash.investment - second.cash.investment) <= _SAME_MONEY
+        and abs(first.npv - second.npv) <= slack
+    )
+
+
+def _steps(rows: Sequence[Row]) -> Iterator[Step]:
+    """Incremental analysis: by rising investment, each option is set against the best of those that cost less."""
+    by_cost = sorted(rows, key=lambda row: (row.plant.cash.investment, -row.plant.npv))
+    for at, challenger in enumerate(by_cost[1:], 1):
+        defender = max(by_cost[:at], key=lambda row: row.plant.npv)
+        new, old = challenger.plant, defender.plant
+        yield Step(
+            challenger.name,
+            defender.name,
+            new.cash.investment - old.cash.investment,
+            challenger.saving - defender.saving,
+            new.npv - old.npv,
+            irr_of(_extra_cash(new, old)),
+        )
+
+
+def _extra_cash(new: Appraisal, old: Appraisal) -> np.ndarray:
+    """An option may change the project's life: the shorter one then has no cash flow in the last years."""
+    years = max(len(new.cash.net), len(old.cash.net))
+    first, second = (np.pad(one.cash.net, (0, years - len(one.cash.net))) for one in (new, old))
+    return first - second
+
+
+def _notes(case: Case, options: Sequence[Alternative], rows: Sequence[Row]) -> Iterator[Note]:
+    if not case.option_rows:
+        yield say(
+            "No option is typed, so these are the obvious ones: each quote and each new unit on the Equipment sheet by "
+            "itself, and the best mix of them."
+        )
+    for option, row in zip(options, rows, strict=True):
+        remarks = [*option.notes, *([row.problem] if row.problem else _of_the_search(row))]
+        yield from (say("{option}: {remark}", option=row.name, remark=remark) for remark in remarks)
+    solved = [row for row in rows if row.appraisal]
+    for row in solved[1:]:
+        if abs(row.plant.reference.first_year_cost - solved[0].plant.reference.first_year_cost) > _SAME_MONEY:
+            words = "{option}: its changes apply to today's plant too, so it has a reference of its own."
+            yield say(words, option=row.name)
+
+
+def _of_the_search(row: Row) -> Iterator[Note]:
+    best = row.plant
+    if not best.builds and any(unit.is_bought for unit in best.case.units.values()):
+        yield say("No size pays, so nothing is built. Give it a size to see what it would lose.")
+    if best.proof.timed_out:
+        yield say("The time limit was reached: this is the best plan so far.")
+    if best.proof.gap > best.case.search.gap:
+        yield say("This plan is not proven best: another could earn up to {gap:.1%} more.", gap=best.proof.gap)
