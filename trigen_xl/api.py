@@ -76,13 +76,15 @@ def run(
     studies: Studies = None,
     overrides: Overrides = None,
     output: FilePath | None = None,
+    label: str | None = None,
     progress: Progress = silent,
 ) -> Results:
     """Run studies and write their result sheets, into the workbook or into a copy at `output`.
 
     `overrides` replace inputs by name for this run alone; the input cells stay as they are.
-    Another study that is at `output` is kept as a backup.
+    Another study that is at `output` is kept as a backup. `label` names the run on the History sheet.
     """
+    from trigen_xl.workbook.history import History
     from trigen_xl.workbook.results import check_sheets, write_results
 
     progress("Reading the inputs", 0.0)
@@ -90,9 +92,12 @@ def run(
     with _editing(book, output, of_saving) as opened:
         inputs = _inputs(_read(opened), studies, overrides)
         check_sheets(opened, inputs.studies)
-        results = inputs.solve(within(progress, 0.05, 0.9))
+        remembered = History(opened, inputs.solve(within(progress, 0.05, 0.85)))
+        progress("Comparing with the previous run", 0.85)
+        results = remembered.results
         progress("Writing the results", 0.9)
         results = write_results(opened, results)
+        remembered.record(label)
         progress("Saving", 1.0)
     return replace(results, notes=(*results.notes, *of_saving))
 
@@ -105,6 +110,7 @@ def annex(book: FilePath | Book, pdf: FilePath | None = None, *, progress: Progr
     """
     from trigen_xl.report.annex import read_logo
     from trigen_xl.workbook import atomic
+    from trigen_xl.workbook.history import History
     from trigen_xl.workbook.results import studies_in
 
     place = book if isinstance(book, str | os.PathLike) else pdf
@@ -128,7 +134,8 @@ def annex(book: FilePath | Book, pdf: FilePath | None = None, *, progress: Progr
         problems += map(reading.locate, error.problems)
     if problems:
         raise InputError(problems)
-    save_annex(inputs.solve(within(progress, 0.05, 0.75)), logo, target, progress)
+    results = History(opened, inputs.solve(within(progress, 0.05, 0.75))).results
+    save_annex(results, logo, target, progress)
     return target
 
 
@@ -143,8 +150,17 @@ def save_annex(results: Results, logo: bytes | None, pdf: Path, progress: Progre
     atomic.replace_file(pdf, document)
 
 
+def history(book: FilePath | Book) -> list[dict[str, Any]]:
+    """The rows of the History sheet."""
+    from trigen_xl.workbook.history_sheet import has_history, read_runs
+
+    if not has_history(opened := _open(book)):
+        raise refusal("The workbook has no History sheet.", "Let `trigen-xl upgrade` add it.")
+    return read_runs(opened)
+
+
 def clear(book: FilePath | Book) -> None:
-    """Empty the result sheets."""
+    """Empty the result sheets. History stays."""
     from trigen_xl.workbook.results import clear_results
 
     with _editing(book) as opened:

@@ -23,6 +23,7 @@ from trigen_xl.model.studies import Run
 from trigen_xl.workbook import macros
 from trigen_xl.workbook.book import Area, Block
 from trigen_xl.workbook.inputs import write_inputs
+from trigen_xl.workbook.last_run import read_last_run
 from trigen_xl.workbook.results import studies_in
 from trigen_xl.workbook.staleness import is_stamped
 
@@ -45,6 +46,8 @@ def test_check_says_that_the_inputs_are_fine_and_clear_empties_a_run(workbook):
     assert "optimum" in studies_in(LiveBook(workbook.book))
     workbook.press("Buttons.ClearResults")
     assert studies_in(LiveBook(workbook.book)) == ()
+    assert [run["npv"] is not None for run in api.history(LiveBook(workbook.book))] == [True]
+    assert read_last_run(LiveBook(workbook.book)).case.gas == api.read(LiveBook(workbook.book)).gas
     assert workbook.Application.shown == []
 
 

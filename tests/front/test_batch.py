@@ -45,6 +45,7 @@ def test_a_batch_ranks_survives_bad_books_and_skips_what_is_current(make_book, t
     assert any("Finance!" in str(row[2]) for row in rows(portfolio, "Problems and notes"))
     assert bad.read_bytes() == untouched
     assert expected[0][1] in [value for row in rows(cheap, "Summary") for value in row]
+    assert rows(cheap, "History")[-1][2] == expected[0][1]
 
     bad.unlink()
     (tmp_path / "d.xlsx").unlink()

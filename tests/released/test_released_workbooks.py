@@ -18,6 +18,7 @@ from trigen_xl.model.names import with_values
 from trigen_xl.workbook import layout
 from trigen_xl.workbook.book import Area, Block, Formula
 from trigen_xl.workbook.file_book import FileBook
+from trigen_xl.workbook.history import History
 from trigen_xl.workbook.inputs import write_inputs
 from trigen_xl.workbook.reader import read_case
 from trigen_xl.workbook.results import write_results
@@ -124,6 +125,14 @@ def test_a_released_book_reproduces_the_figures_that_it_was_saved_with(released,
     assert {name: value_at(run, name) for name in figures} == pytest.approx(figures, rel=1e-4, abs=1e-6)
     assert value_at(run, "status_summary").startswith("Computed")
     assert ("An earlier release" in value_at(run, "status_bills")) == is_older
+
+
+def test_an_upgraded_book_keeps_a_history_and_bridges_from_its_first_run(results, upgraded):
+    book = FileBook(upgraded)
+    History(book, results).record("First")
+    dearer = trigen_xl.solve(with_values(results.case, {"discount_rate": 0.2}), studies=["optimum"])
+    bridge = History(book, dearer).results.bridge
+    assert (bridge.previous.label, bridge.steps[0].changes[0].name) == ("First", "discount_rate")
 
 
 def test_what_format_1_has_no_place_for_is_named_and_the_rest_lands_as_in_a_new_book(results, fresh, upgraded):

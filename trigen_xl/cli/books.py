@@ -96,6 +96,7 @@ def run(
     studies: StudyOption = None,
     settings: SetOption = None,
     copy: CopyOption = None,
+    label: Annotated[str | None, typer.Option(metavar="TEXT", help="Names this run on the History sheet.")] = None,
     json: JsonOption = None,
 ) -> None:
     """Run the studies, and write their results into the workbook, also while it is open in Excel."""
@@ -109,14 +110,32 @@ def run(
     if copy is None and (opened := attach.open_in_excel(book)):
         output.say(attach.WORKING.format(name=book.name))
         with progress_bar() as progress:  # in this thread: COM demands it, and Ctrl-C must put Excel's settings back
-            results = attach.run(opened, studies, overrides, progress)
+            results = attach.run(opened, studies, overrides, progress, label)
         outcome = f"The results are in {book.name} in Excel. Save it there."
     else:
-        results = work(lambda show: api.run(book, studies=studies, overrides=overrides, output=copy, progress=show))
+        results = work(
+            lambda show: api.run(book, studies=studies, overrides=overrides, output=copy, label=label, progress=show)
+        )
         outcome = f"Saved {copy or book}"
     show_results(output, results)
     output.say(outcome)
     output.json(results.to_json())
+
+
+def history(context: typer.Context, book: BookArgument, json: JsonOption = None) -> None:
+    """List the workbook's runs, each with its date, label and NPV."""
+    from trigen_xl import api
+
+    output: Output = context.obj
+    output.expect_json(json, book)
+    runs = api.history(book)
+    for one in runs:
+        npv = None if one["npv"] is None else f"NPV {one['currency'] or ''} {one['npv']:,.0f}"
+        words = (f"{one['date']:%Y-%m-%d %H:%M}", one["label"], npv, one["set"] and f"with {one['set']}")
+        output.say("  ".join(filter(None, words)))
+    if not runs:
+        output.say("The workbook has not been run yet.")
+    output.json({"runs": [{**one, "date": one["date"].isoformat()} for one in runs]})
 
 
 def upgrade(

@@ -22,7 +22,16 @@ from trigen_xl.report.annex.fonts import MissingFontWarning
 UNEXPECTED = 1
 
 app = typer.Typer(add_completion=False, rich_markup_mode=None, context_settings={"help_option_names": ["-h", "--help"]})
-for command in (books.demo, books.new, books.check, books.run, books.annex, books.upgrade, portfolio.batch):
+for command in (
+    books.demo,
+    books.new,
+    books.check,
+    books.run,
+    books.annex,
+    books.history,
+    books.upgrade,
+    portfolio.batch,
+):
     app.command()(command)
 app.add_typer(imports.app, name="import")
 app.command()(excel.install)

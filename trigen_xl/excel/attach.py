@@ -43,14 +43,16 @@ def in_front() -> xlwings.Book | None:
     return None
 
 
-def run(book: xlwings.Book, studies: api.Studies, overrides: api.Overrides, progress: Progress) -> api.Results:
+def run(
+    book: xlwings.Book, studies: api.Studies, overrides: api.Overrides, progress: Progress, label: str | None = None
+) -> api.Results:
     """What the Run button does, but problems are raised. The workbook is not saved."""
     from trigen_xl.excel.press import Press
 
     press = Press(book, from_outside=True)
     with press.started():
         press.study.refuse_protected()
-        return press.run_studies(studies, overrides, progress)
+        return press.run_studies(studies, overrides, progress, label)
 
 
 def _excels() -> list[xlwings.App]:

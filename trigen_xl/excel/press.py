@@ -91,7 +91,11 @@ class Press:
             yield progress
 
     def run_studies(
-        self, studies: api.Studies = None, overrides: api.Overrides = None, also: Progress = silent
+        self,
+        studies: api.Studies = None,
+        overrides: api.Overrides = None,
+        also: Progress = silent,
+        label: str | None = None,
     ) -> api.Results:
         """Fill the result sheets, and bring Summary to the front. Progress goes to the status bar, and to `also`."""
         with self.busy() as status:
@@ -100,7 +104,7 @@ class Press:
                 status(text, share)
                 also(text, share)
 
-            results = api.run(self.study, studies=studies, overrides=overrides, progress=progress)
+            results = api.run(self.study, studies=studies, overrides=overrides, label=label, progress=progress)
             self.report("The run is done: see Summary.", results.notes)
         self.show("status_summary")
         return results

@@ -15,6 +15,7 @@ from trigen_xl.model.equipment import Connection, LoadPoint, Outage, PricePoint,
 from trigen_xl.model.finance import Finance, Overhaul, Yardsticks
 from trigen_xl.model.fuels import FuelSupply, YearGas
 from trigen_xl.model.options import OptionRow, Options
+from trigen_xl.model.ownership import Ownership
 from trigen_xl.model.project import Annex, Project
 from trigen_xl.model.quotes import Quote
 from trigen_xl.model.shapes import DEFAULT_SHAPES
@@ -316,6 +317,7 @@ class Case:
     )
     carbon_curve: CarbonCurve = part(CarbonCurve(), "Studies", "Cost against carbon", rare=True, since=3)
     resilience: Resilience = part(Resilience(), "Studies", "Resilience", rare=True, since=3)
+    ownership: Ownership = part(Ownership(), "Studies", "Service company's contract", rare=True, since=3)
 
     # (input name, text): what the user wrote in the Source column.
     sources: tuple[tuple[str, str], ...] = ()

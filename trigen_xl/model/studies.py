@@ -46,6 +46,7 @@ class Run:
     carbon: bool = flag(False, "Cost against carbon", "The best plant for each cut in CO₂, and the cost per tonne.")
     resilience: bool = flag(False, "Resilience", "For how long the plant carries a critical load without the grid.")
     options: bool = flag(False, "Options", "The quotes and alternatives of the Options sheet, side by side.")
+    ownership: bool = flag(False, "Ownership", "The site's NPV, and that of a service company that owns the plant.")
 
 
 @dataclass(frozen=True)
@@ -68,6 +69,9 @@ class Search:
         "Dispatch the chosen plant year by year",
         "Where prices grow at different rates. No: quicker, and one year repeats, which understates the NPV.",
         formerly=False,
+    )
+    bridge: bool = flag(
+        True, "Bridge from the previous run", "Which changed inputs moved the NPV. Each costs one more dispatch."
     )
 
 

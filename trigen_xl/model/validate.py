@@ -31,6 +31,7 @@ _STUDY_PARTS = {
     "scenarios": ("scenarios", "own_scenarios"),
     "risk": ("risk", "risk_inputs"),
     "carbon": ("carbon_curve",),
+    "ownership": ("ownership",),
     "resilience": ("resilience",),
 }
 _STUDY_CHECKS = {

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import replace
 
 import numpy as np
@@ -18,7 +18,7 @@ from trigen_xl.report.content import Chart, Field, Form, Ink, Plot, Section, Sha
 from trigen_xl.report.units import is_beyond_released, newer_units
 from trigen_xl.report.weeks import Stretch, step_names, stretches_of
 from trigen_xl.report.words import CARRIER_NAMES, DEMAND_NAMES, FLOW_NAMES
-from trigen_xl.technologies.flows import COOLING, ELECTRICITY, HEAT_BUSES, Bus, Role
+from trigen_xl.technologies.flows import COOLING, ELECTRICITY, HEAT_BUSES, Bus, Dispatch, Role
 from trigen_xl.technologies.storage import Storage
 from trigen_xl.technologies.technology import of_kind
 
@@ -95,10 +95,11 @@ STEPS = Form(
 
 
 def section(appraisal: Appraisal) -> Section:
-    timeline, flows = appraisal.timeline, _flows(appraisal)
+    case, timeline = appraisal.case, appraisal.timeline
+    flows = carrier_flows(case, timeline, appraisal.plant.dispatch)
     plots = PERIODS if timeline.starts is None else WEEK
     charts = [
-        _chart(plots[carrier], stretch, rows, _renamed(appraisal.case, carrier))
+        chart(case, plots, carrier, stretch, rows)
         for stretch in stretches_of(timeline)
         for carrier, rows in flows.items()
         if np.abs(rows[:, stretch.steps]).max() > 1e-6
@@ -120,9 +121,8 @@ def steps_table(appraisal: Appraisal) -> Table:
     return STEPS.filled(step_columns(timeline, series), title=partial if is_beyond_released(appraisal.case) else "")
 
 
-def _flows(appraisal: Appraisal) -> dict[str, Floats]:
+def carrier_flows(case: Case, timeline: Timeline, run: Dispatch) -> dict[str, Floats]:
     """Each carrier's series in kW, in the order of `_SERIES`. Heat is hot water and steam together."""
-    case, run, timeline = appraisal.case, appraisal.plant.dispatch, appraisal.timeline
     stores = [unit.key for unit in of_kind(case.units, Storage)]
     absorbers = [key for key, unit in case.units.items() if set(unit.inputs) & set(HEAT_BUSES)]
 
@@ -157,8 +157,14 @@ def _renamed(case: Case, carrier: str) -> dict[int, Note]:
     return names
 
 
-def _chart(plot: Plot, stretch: Stretch, rows: Floats, renamed: dict[int, Note]) -> Chart:
+def chart(
+    case: Case, plots: Mapping[str, Plot], carrier: str, stretch: Stretch, rows: Floats, under: str = ""
+) -> Chart:
+    """`rows` are the carrier's of `carrier_flows`; `under` names the strategy."""
+    plot, renamed = plots[carrier], _renamed(case, carrier)
     title = say("{carrier}: {period}", carrier=plot.form.title, period=stretch.title)
+    if under:
+        title = say("{title} ({strategies})", title=title, strategies=under)
     fields = tuple(replace(field, label=renamed.get(at, field.label)) for at, field in enumerate(plot.form.fields))
     return plot.filled(list(zip(stretch.labels, *map(stretch.means, rows), strict=True)), title=title, fields=fields)
 

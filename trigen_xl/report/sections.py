@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING
 from trigen_xl.model.messages import Note
 from trigen_xl.report import (
     bills,
+    bridge,
     by_unit,
     carbon,
     cash_flow,
@@ -17,12 +18,15 @@ from trigen_xl.report import (
     grid,
     optimum,
     options,
+    ownership,
+    prices,
     resilience,
     risk,
     scenarios,
     sensitivity,
     size_curve,
     strategies,
+    strategy_dispatch,
     summary,
 )
 from trigen_xl.report.content import Section
@@ -43,12 +47,15 @@ ONE_SHEET = {
     "scenarios": ("Scenarios", scenarios),
     "risk": ("Risk", risk),
     "carbon": ("Carbon", carbon),
+    "ownership": ("Ownership", ownership),
     "resilience": ("Resilience", resilience),
 }
 
 
 def findings_of(results: Results) -> Iterator[Note]:
     """The headline of each study besides the optimum."""
+    if results.bridge:
+        yield bridge.headline(results.case, results.bridge)
     if results.size_curve and results.size_curve.points:
         yield size_curve.headline(results.studied, results.size_curve)
     for study, (_, module) in ONE_SHEET.items():
@@ -68,8 +75,14 @@ def sections_of(results: Results) -> dict[str, Section]:
         sections["Dispatch"] = dispatch.section(best)
         if is_beyond_released(best.case):
             sections["By unit"] = by_unit.section(best)
+        if priced := prices.section(best):
+            sections["Prices"] = priced
         sections["Cash flow"] = cash_flow.section(best.cash)
     for study, (sheet, module) in ONE_SHEET.items():
         if result := getattr(results, study):
             sections[sheet] = module.section(results.studied, result)
+        if study == "strategies" and result:
+            sections["Strategy dispatch"] = strategy_dispatch.section(result)
+    if results.bridge:
+        sections["Bridge"] = bridge.section(results.case, results.bridge)
     return {"Summary": summary.section(results, [*findings_of(results)]), **sections, "Checks": checks.section(results)}

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -101,6 +102,7 @@ BY_HOUR = Plot(
     _INKS,
 )
 BY_SIZE = Plot(Form("by_size", say("Factors against engine size"), (ENGINE_SIZE, *_EACH)), Shape.CURVES, _SAVED, _INKS)
+BY_SIZE_IN_SEASON = replace(BY_SIZE, form=replace(BY_SIZE.form, key="by_size_in_season"))
 SIZING = Form(
     "sizing",
     say("Sized under a rule, beside the optimum"),
@@ -171,6 +173,7 @@ def section(case: Case, result: StrategiesResult) -> Section:
     for key, factor in _FACTORS.items():
         curves = _curves(result.engine_sizes_kw, [getattr(one.by_size, key) for one in runs])
         items.append(BY_SIZE.filled(curves, title=say("{factor} against engine size", factor=factor)))
+    items += _by_size_in_seasons(result)
     if result.sizing:
         items += _sizing(case, result.sizing)
     return Section(say("Strategies"), (*items, *notes(result.notes)))
@@ -219,6 +222,15 @@ def _by_hour(runs: Sequence[StrategyRun]) -> Iterator[Item]:
             if np.isfinite(series).any():
                 title = say("{factor} by hour: the mean day of {season}", factor=factor, season=_SEASONS[season])
                 yield BY_HOUR.filled(_curves(range(24), series), title=title)
+
+
+def _by_size_in_seasons(result: StrategiesResult) -> Iterator[Item]:
+    for season in _CHARTED_SEASONS:
+        for key, factor in _FACTORS.items():
+            series = [getattr(one.by_size_and_season[season], key) for one in result.runs]
+            if np.isfinite(series).any():
+                title = say("{factor} against engine size: {season}", factor=factor, season=_SEASONS[season])
+                yield BY_SIZE_IN_SEASON.filled(_curves(result.engine_sizes_kw, series), title=title)
 
 
 def _sizing(case: Case, sizing: Sizing) -> Iterator[Item]:

@@ -19,11 +19,13 @@ from trigen_xl.studies.progress import Progress, silent, within
 
 if TYPE_CHECKING:
     from trigen_xl.studies.bill import BillResult
+    from trigen_xl.studies.bridge import Bridge
     from trigen_xl.studies.carbon import CarbonResult
     from trigen_xl.studies.cba import CbaResult
     from trigen_xl.studies.grid import GridResult
     from trigen_xl.studies.optimum import OptimumResult
     from trigen_xl.studies.options.results import OptionsResult
+    from trigen_xl.studies.ownership import OwnershipResult
     from trigen_xl.studies.resilience import ResilienceResult
     from trigen_xl.studies.risk import RiskResult
     from trigen_xl.studies.scenarios import ScenariosResult
@@ -42,10 +44,11 @@ STUDIES = (
     "scenarios",
     "risk",
     "carbon",
+    "ownership",
     "resilience",
     "options",
 )
-NEED_OPTIMUM = ("size_curve", "strategies", "sensitivity", "scenarios", "risk", "carbon", "resilience")
+NEED_OPTIMUM = ("size_curve", "strategies", "sensitivity", "scenarios", "risk", "carbon", "ownership", "resilience")
 _QUICK = ("bill", "cba")
 
 
@@ -85,6 +88,10 @@ class Results:
         """The resolved plant, with the chosen quote or catalogue entry in place. Only the optimum makes that choice."""
         return self.optimum.appraisal.case if self.optimum else self.studied
 
+    ownership: OwnershipResult | None = None
+    bridge: Bridge | None = None  # from the NPV of the workbook's previous run
+    earlier_runs: tuple[Mapping[str, Any], ...] = ()  # the rows of its History sheet
+
     @property
     def studies(self) -> tuple[str, ...]:
         """The names of the studies that were run."""
@@ -95,6 +102,8 @@ class Results:
         found: dict[str, Any] = {
             name: {**getattr(self, name).to_json(), "seconds": self.seconds.get(name)} for name in self.studies
         }
+        if self.bridge:
+            found["optimum"]["bridge"] = self.bridge.to_json()
         return {**found, "set": dict(self.overrides)} if self.overrides else found
 
 

@@ -42,6 +42,7 @@ def build(path: Path | str, case: Case, more: Callable[[Styles], None] | None = 
 def workbook_bytes(case: Case, buttons: bool, more: Callable[[Styles], None] | None = None) -> bytes:
     import xlsxwriter
 
+    from trigen_xl.workbook import history_sheet
     from trigen_xl.workbook.results import build_sheets
 
     buffer = io.BytesIO()
@@ -56,7 +57,9 @@ def workbook_bytes(case: Case, buttons: bool, more: Callable[[Styles], None] | N
         sheet.fill()
     inputs = sum(not sheet.hidden for sheet in workbook.worksheets())
     build_sheets(workbook, styles)
+    history_sheet.add_sheet(styles)
     button_row = _fill_start(start, inputs, buttons)
+    history_sheet.add_hidden_sheet(styles)
     staleness.add_sheets(styles)
     _list_input_names(styles)
     _fill_price_map(next(sheet for sheet in others if "map_prices" in sheet.areas))

@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING
 from trigen_xl.engine.demand import timeline_of
 from trigen_xl.engine.results import Appraisal
 from trigen_xl.model.messages import Note, say
+from trigen_xl.report import bridge, prices
 from trigen_xl.report.annex import site
 from trigen_xl.report.annex.assumptions import Assumptions, assumption_items
 from trigen_xl.report.annex.flows import EnergyFlows, energy_flows
@@ -37,6 +38,7 @@ _LEFT_OUT = {
         "lcoe",
         "primary_energy_ratio",
     ),
+    "Strategy dispatch": ("week_cooling",),  # the heat charts show what goes to the chiller
     "Sensitivity": ("points",),
     "Scenarios": ("changes", "flows", "more_flows", "safest"),
 }
@@ -68,6 +70,12 @@ def chapters_of(results: Results) -> Iterator[Chapter]:
     if by_unit := sections.pop("By unit", None):  # its charts take the place of those that add units together
         duration = [item for item in sections["Dispatch"].items if item.key == "duration"]
         sections["Dispatch"] = replace(sections["Dispatch"], items=(*by_unit.items, *duration))
+    if priced := sections.pop("Prices", None):
+        sections["Dispatch"] = replace(
+            sections["Dispatch"], items=tuple(prices.beside(sections["Dispatch"].items, priced))
+        )
+    if moved := sections.get("Bridge"):
+        sections["Bridge"] = replace(moved, items=(*moved.items, *bridge.latest_runs(results.earlier_runs)))
     for sheet, section in sections.items():
         left_out = (*_LEFT_OUT.get(sheet, ()), *(_OF_A_NEW_PLANT if keeps_today else ()))
         items = [item for item in section.items if item.key not in left_out]

@@ -21,6 +21,7 @@ from trigen_xl.report.content import Chart, Field, Shape, Value
 from trigen_xl.report.measures import Digits
 
 _CHARACTERS_ACROSS = 92  # of tick labels, in a chart of full width
+_MM_PER_INCH = 25.4
 
 
 @dataclass(frozen=True, eq=False)
@@ -149,6 +150,8 @@ def _categories(axes: Axes, voice: Voice, chart: Chart, series: list[_Series]) -
 def _label_categories(axes: Axes, labels: list[str], shape: Shape) -> None:
     """Every label where they fit, wrapped or upright, and otherwise every so many."""
     count, longest = len(labels), max(map(len, labels))
+    is_narrow = axes.figure.figure.get_figwidth() * _MM_PER_INCH < 0.75 * WIDTH_MM
+    across = _CHARACTERS_ACROSS // 2 if is_narrow else _CHARACTERS_ACROSS + 10
     if count <= 12:
         room = _CHARACTERS_ACROSS // count + 1
         axes.set_xticks(range(count), [textwrap.fill(label, room, max_lines=4, placeholder="…") for label in labels])
@@ -158,7 +161,7 @@ def _label_categories(axes: Axes, labels: list[str], shape: Shape) -> None:
         figure = axes.figure.figure  # the whole figure, also where the axes are in a part of one
         figure.set_figheight(figure.get_figheight() + 0.04 * min(longest, 20))
     else:
-        fits = (step for step in (1, 2, 3, 4, 6, 12, 24) if count / step * (longest + 2) <= _CHARACTERS_ACROSS + 10)
+        fits = (step for step in (1, 2, 3, 4, 6, 12, 24, 48) if count / step * (longest + 2) <= across)
         step = next(fits, count // 4)
         axes.set_xticks(range(0, count, step), labels[::step])
 

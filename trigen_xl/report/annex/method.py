@@ -99,6 +99,14 @@ _STUDIES = {
             "batteries then serve the critical load, and the hours count up to the first step that they cannot serve."
         ),
     ),
+    "ownership": (
+        say("Ownership"),
+        say(
+            "A meter surrounds the new units. The service company pays for them and their running, and the site pays "
+            "for what passes the meter. Each party's cash flow is after its own income tax, and is discounted at its "
+            "own rate. At a break-even price that party's NPV is zero."
+        ),
+    ),
     "risk": (
         say("Risk"),
         say(

@@ -12,6 +12,7 @@ from trigen_xl.engine.options import options_of
 from trigen_xl.engine.periods import plant_changes
 from trigen_xl.engine.results import Appraisal, Operation, Sizes
 from trigen_xl.engine.site import Site, site_of
+from trigen_xl.engine.step_prices import step_prices
 from trigen_xl.model.case import Case
 from trigen_xl.model.messages import Note, say
 from trigen_xl.model.reference import reference_case
@@ -19,11 +20,12 @@ from trigen_xl.model.studies import STRATEGY_NAMES
 from trigen_xl.studies.choice import chosen_first, is_taken
 from trigen_xl.studies.progress import Progress, silent, within
 from trigen_xl.studies.size_curve import lead_engine, with_engine
-from trigen_xl.studies.strategies.factors import Factors, by_hour, by_season, saved_share
+from trigen_xl.studies.strategies.factors import SEASONS, Factors, by_hour, by_season, saved_share
 from trigen_xl.studies.strategies.operator import RULES, Operator
 from trigen_xl.studies.strategies.results import Figures, Returns, SizedPlant, Sizing, StrategiesResult, StrategyRun
 from trigen_xl.studies.strategies.rule_sizing import SHARES, cash_flow_of, size_under_rule
 from trigen_xl.studies.variation import keeps_today
+from trigen_xl.technologies.engine import Engine
 from trigen_xl.technologies.flows import COOLING, ELECTRICITY, Role
 from trigen_xl.technologies.source import Source
 from trigen_xl.technologies.storage import Storage
@@ -69,6 +71,8 @@ class _Comparison:
                 self._figures(name, one) if isinstance(one, Operation) else None,
                 *self._returns(one, switched[name]),
                 Factors(*np.array([self._factors(name, other[name]) for other in by_size]).T),
+                self._by_season(name, [other[name] for other in by_size]),
+                one.dispatch if isinstance(one, Operation) else None,
             )
             for name, one in found.items()
         )
@@ -100,6 +104,15 @@ class _Comparison:
             float(saved_share(energy_kwh(plant), energy_kwh(reference))),
             float(saved_share(plant.first_year_cost, reference.first_year_cost)),
         )
+
+    def _by_season(self, name: str, plants: list[Operation | Note]) -> dict[str, Factors]:
+        """Each season's factors, for one plant after the other."""
+        energy, cost = np.full((2, len(SEASONS), len(plants)), np.nan)
+        for at, plant in enumerate(plants):
+            if isinstance(plant, Operation):
+                found = by_season(self.case, self.site, plant, self.references[name])
+                energy[:, at], cost[:, at] = found.energy, found.cost
+        return {season: Factors(energy[at], cost[at]) for at, season in enumerate(SEASONS)}
 
     def _figures(self, name: str, plant: Operation) -> Figures:
         case, site, reference, run = self.case, self.site, self.references[name], plant.dispatch
@@ -159,7 +172,8 @@ def run(case: Case, base: Appraisal, progress: Progress = silent) -> StrategiesR
         sizing = _sizing(case, base, comparison, within(progress, 0.6, 1.0), notes)
     notes += _method_notes(running, sizes, site)
     engines_kw = sum(sizes[key] for key in running.engines)
-    return StrategiesResult(shared, enlarged, runs, tuple(engines_kw * one for one in _MULTIPLES), sizing, tuple(notes))
+    sizes_kw, prices = tuple(engines_kw * one for one in _MULTIPLES), step_prices(running, site, shared)
+    return StrategiesResult(shared, enlarged, runs, sizes_kw, sizing, tuple(notes), running, site.timeline, prices)
 
 
 def _plant_to_run(base: Appraisal, site: Site, notes: list[Note]) -> tuple[Case, Sizes]:
@@ -241,6 +255,10 @@ def _method_notes(case: Case, sizes: Sizes, site: Site) -> list[Note]:
         notes.append(say("Under a rule the battery keeps only electricity that would be exported or curtailed."))
     if sum(sizes[key] > 0 for key in case.engines) > 1:
         notes.append(say("Under a rule the engines are loaded in turn, the cheapest kWh of electricity first."))
+    exchangers = {unit.technology.exchanger_efficiency for unit in of_kind(case.units, Engine) if sizes[unit.key]}
+    is_fed_ahead = case.absorption.engine_only and case.absorption.ahead_of_exchanger
+    if sizes["absorption"] and is_fed_ahead and len(exchangers) > 1:
+        notes.append(say("Under a rule the chiller's heat is spared only the loss of the best heat exchanger."))
     if plant_changes(case):
         notes.append(say("The first, middle and last year are run, and the years between are interpolated."))
     if not case.connection.export_allowed:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 
 import numpy as np
@@ -54,6 +55,22 @@ def by_hour(case: Case, site: Site, plant: Operation, reference: Operation) -> d
         hours = timeline.hours * np.isin(timeline.month, months)
         found[season] = Factors(_saved_by_hour(timeline, hours, *energy), _saved_by_hour(timeline, hours, *cost))
     return found
+
+
+def mean_days(timeline: Timeline, series: Mapping[str, Floats | None]) -> dict[str, dict[str, Floats | None]]:
+    """By season, each series' mean in each hour of the day. Monthly bands have no hours."""
+    if timeline.previous is None:
+        return {}
+
+    def means(values: Floats, hours: Floats) -> Floats:
+        total, weight = (np.bincount(timeline.minute // 60, one, 24).astype(float) for one in (values * hours, hours))
+        return np.divide(total, weight, out=np.full(24, np.nan), where=weight > 0)
+
+    seasons = {season: timeline.hours * np.isin(timeline.month, months) for season, months in SEASONS.items()}
+    return {
+        season: {name: None if values is None else means(values, hours) for name, values in series.items()}
+        for season, hours in seasons.items()
+    }
 
 
 def _saved_by_hour(timeline: Timeline, hours: Floats, plant: Floats, reference: Floats) -> Floats:

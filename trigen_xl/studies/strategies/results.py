@@ -8,9 +8,13 @@ from typing import Any
 
 from trigen_xl.engine.results import Sizes
 from trigen_xl.engine.returns import Irr
+from trigen_xl.engine.step_prices import StepPrices
+from trigen_xl.engine.timeline import Timeline
+from trigen_xl.model.case import Case
 from trigen_xl.model.messages import Note
 from trigen_xl.studies.plain import plain
-from trigen_xl.studies.strategies.factors import Factors
+from trigen_xl.studies.strategies.factors import Factors, mean_days
+from trigen_xl.technologies.flows import ELECTRICITY, HEAT_BUSES, Dispatch, Role
 
 
 @dataclass(frozen=True)
@@ -55,6 +59,8 @@ class StrategyRun:
     with_export: Returns | None
     without_export: Returns | None
     by_size: Factors  # at the result's `engine_sizes_kw`
+    by_size_and_season: Mapping[str, Factors]  # likewise, for each season
+    dispatch: Dispatch | None  # of year 1
 
 
 @dataclass(frozen=True, eq=False)
@@ -84,11 +90,32 @@ class StrategiesResult:
     engine_sizes_kw: tuple[float, ...]
     sizing: Sizing | None
     notes: tuple[Note, ...]
+    case: Case  # whose plant was run
+    timeline: Timeline
+    prices: StepPrices
+
+    def _mean_days(self, run: Dispatch) -> object:
+        engines = self.case.engines
+        flows_kw = {
+            "engine_kw": run.total_kw(Role.OUTPUT, engines, (ELECTRICITY,)),
+            "engine_heat_kw": run.total_kw(Role.OUTPUT, engines, HEAT_BUSES),
+            "import_kw": run.import_kw,
+            "export_kw": run.export_kw,
+            "dump_kw": run.dump_kw,
+        }
+        return mean_days(self.timeline, flows_kw)
 
     def to_json(self) -> dict[str, Any]:
         empty = dict.fromkeys(Figures.__dataclass_fields__)
         runs = [
-            {"name": one.name, **(vars(one.figures) if one.figures else empty), **_exports(one), "by_size": one.by_size}
+            {
+                "name": one.name,
+                **(vars(one.figures) if one.figures else empty),
+                **_exports(one),
+                "by_size": one.by_size,
+                "by_size_and_season": one.by_size_and_season,
+                "mean_days": one.dispatch and self._mean_days(one.dispatch),
+            }
             for one in self.runs
         ]
         sizing = self.sizing and {
@@ -98,7 +125,9 @@ class StrategiesResult:
                 for name, plant in (("under_rule", self.sizing.under_rule), ("optimum", self.sizing.optimum))
             },
         }
-        return dict(plain({**vars(self), "runs": runs, "sizing": sizing}))
+        own = {name: value for name, value in vars(self).items() if name not in ("case", "timeline")}
+        prices = mean_days(self.timeline, vars(self.prices))
+        return dict(plain({**own, "runs": runs, "sizing": sizing, "prices": prices}))
 
 
 def _exports(one: StrategyRun | SizedPlant) -> dict[str, Any]:

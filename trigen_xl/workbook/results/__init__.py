@@ -16,14 +16,17 @@ from trigen_xl.workbook.layout import UPGRADE
 from trigen_xl.workbook.results import cba_formulas, check_formulas, steps, unit_steps
 from trigen_xl.workbook.results.cash_formulas import LiveCashFlow
 from trigen_xl.workbook.results.layout import (
+    BRIDGE,
     BY_UNIT,
     CASH_FLOW,
     CBA,
     CHECKS,
     DISPATCH,
     OPTIMUM,
+    PRICES,
     PROBLEMS,
     SHEETS,
+    STRATEGY_DISPATCH,
     SUMMARY,
 )
 from trigen_xl.workbook.results.redraw import redraw_charts
@@ -36,6 +39,8 @@ if TYPE_CHECKING:
     from xlsxwriter import Workbook
 
     from trigen_xl.studies.runner import Results
+
+_IF_NEEDED = (BY_UNIT, PRICES, BRIDGE)  # a run of the optimum fills these, or else empties them
 
 
 def build_sheets(workbook: Workbook, styles: Styles) -> None:
@@ -51,7 +56,8 @@ def build_sheets(workbook: Workbook, styles: Styles) -> None:
 def check_sheets(book: Book, studies: Collection[str]) -> None:
     """Refuse now, before a long run, the reshaped sheets that `write_results` would refuse after it."""
     names = {SUMMARY.name, CHECKS.name, *(ONE_SHEET[study][0] for study in studies if study in ONE_SHEET)}
-    names |= {OPTIMUM.name, DISPATCH.name, BY_UNIT.name, CASH_FLOW.name} if "optimum" in studies else set()
+    names |= {sheet.name for sheet in (OPTIMUM, DISPATCH, CASH_FLOW, *_IF_NEEDED) if "optimum" in studies}
+    names |= {STRATEGY_DISPATCH.name} if "strategies" in studies else set()
     problems: list[Problem] = []
     for sheet in SHEETS:
         if sheet.name in names and sheet.exists_in(book):
@@ -98,7 +104,7 @@ def write_results(book: Book, results: Results) -> Results:
     subtitle = " · ".join(filter(None, (project.title, project.client)))
     for sheet in written:
         sheet.fill(book, edit, items[sheet.name], subtitle, project.currency)
-    outdated = [BY_UNIT] if results.optimum and BY_UNIT not in written and is_stamped(book, BY_UNIT.key) else []
+    outdated = [one for one in _IF_NEEDED if results.optimum and one not in written and is_stamped(book, one.key)]
     if results.optimum and BY_UNIT in written:
         unit_steps.fill(book, edit, results.optimum.appraisal)
     _empty(book, edit, outdated)
@@ -106,7 +112,7 @@ def write_results(book: Book, results: Results) -> Results:
     for sheet in (sheet for sheet in written if sheet.optional):
         book.show_sheet(sheet.placed_in(book)[0][1].sheet)
     if outdated:
-        unstamp(book, [BY_UNIT.key])
+        unstamp(book, [sheet.key for sheet in outdated])
     if isinstance(book, FileBook):
         redraw_charts(book, written)
     stamp(book, [sheet.key for sheet in written], results.case, results.computed_at)
@@ -167,8 +173,8 @@ def _empty(book: Book, edit: Edit, sheets: Iterable[Sheet]) -> None:
 
 def studies_in(book: Book) -> tuple[str, ...]:
     """The studies whose sheets hold results."""
-    filled = {sheet.name for sheet in SHEETS if sheet not in (DISPATCH, BY_UNIT) and _is_filled(book, sheet)}
     names = {"optimum": OPTIMUM.name, **{study: sheet for study, (sheet, _) in ONE_SHEET.items()}}
+    filled = {sheet.name for sheet in SHEETS if sheet.name in names.values() and _is_filled(book, sheet)}
     return tuple(study for study, sheet in names.items() if sheet in filled)
 
 

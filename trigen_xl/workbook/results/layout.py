@@ -6,6 +6,7 @@ from trigen_xl.model.finance import MAX_YEARS
 from trigen_xl.model.messages import say
 from trigen_xl.report import (
     bills,
+    bridge,
     by_unit,
     carbon,
     cba,
@@ -14,6 +15,8 @@ from trigen_xl.report import (
     grid,
     optimum,
     options,
+    ownership,
+    prices,
     resilience,
     risk,
     scenarios,
@@ -120,6 +123,15 @@ BY_UNIT = Sheet(
     (Picture(by_unit.CHART, WEEK_HOURS, 230.0, 24, sideways=True),) * (2 * len(by_unit.BUSES)),
     optional=True,
 )
+_PRICES = Picture(prices.CHART, WEEK_HOURS, 150.0, sideways=True)
+_FLOWS = {carrier: Picture(plot, WEEK_HOURS, 180.0, sideways=True) for carrier, plot in dispatch.WEEK.items()}
+PRICES = Sheet(
+    "Prices",
+    "A run of the optimum fills this sheet where the prices change within the periods that Dispatch shows.",
+    (22.0, *[12.5] * 7),
+    (*(_PRICES, _FLOWS["electricity"]) * 2, Text("notes", 6)),
+    optional=True,
+)
 BILLS = Sheet(
     "Bills",
     _hint("Bills"),
@@ -204,11 +216,19 @@ STRATEGIES = Sheet(
         Columns(strategies.SEASONS, _STRATEGIES, head_lines=2),
         *[Picture(strategies.BY_HOUR, 24)] * 4,
         *[Picture(strategies.BY_SIZE, 6)] * 2,
+        *[Picture(strategies.BY_SIZE_IN_SEASON, 6)] * 4,
         Columns(strategies.SIZING, 2, head_lines=2),
         Rows(strategies.MORE_SIZING, 2),
         Picture(strategies.BY_SHARE, 11),
         Text("notes", 30),
     ),
+)
+STRATEGY_DISPATCH = Sheet(
+    "Strategy dispatch",
+    _hint("Strategies"),
+    (22.0, *[12.5] * 7),
+    (_PRICES, _PRICES, *(picture for picture in _FLOWS.values() for _ in range(2 * _STRATEGIES)), Text("notes", 8)),
+    optional=True,
 )
 SENSITIVITY = Sheet(
     "Sensitivity",
@@ -280,6 +300,34 @@ RESILIENCE = Sheet(
     ),
     optional=True,
 )
+OWNERSHIP = Sheet(
+    "Ownership",
+    _hint("Ownership"),
+    (30.0, *[17.0] * 4),
+    (
+        Verdict(),
+        Columns(ownership.PARTIES, 3, prefix="result_ownership", head_lines=2),
+        Columns(ownership.SALES, 3),
+        Picture(ownership.CHART, ownership.CURVE_POINTS, points=210.0),
+        Rows(ownership.YEARS, _YEARS, total=True),
+        Text("notes", 24),
+    ),
+    optional=True,
+)
+BRIDGE = Sheet(
+    "Bridge",
+    "A run of the optimum fills this sheet once inputs have changed since the run before.",
+    (54.0, *[16.0] * 3),
+    (
+        Verdict(points=69.0),
+        Rows(bridge.STEPS, bridge.MOST_STEPS, total=True, head_lines=1),
+        Picture(bridge.CHART, bridge.MOST_STEPS, points=210.0),
+        Rows(bridge.CHANGES, bridge.MOST_CHANGES, head_lines=1),
+        Rows(bridge.SIZES, bridge.MOST_UNITS, head_lines=1),
+        Text("notes", 14),
+    ),
+    optional=True,
+)
 CHECKS = Sheet(
     "Checks",
     "To fill this sheet, check the inputs or run.",
@@ -294,6 +342,19 @@ CHECKS = Sheet(
     good_and_bad=(checks.PASSED, checks.FAILED),
 )
 SHEETS = (
-    *(SUMMARY, OPTIONS, OPTIMUM, DISPATCH, BY_UNIT, BILLS, CASH_FLOW),
-    *(CBA, GRID, STRATEGIES, SENSITIVITY, SCENARIOS, RISK, CARBON, RESILIENCE, CHECKS),
+    *(SUMMARY, OPTIONS, OPTIMUM, DISPATCH, BY_UNIT, PRICES, BILLS, CASH_FLOW),
+    *(
+        CBA,
+        GRID,
+        STRATEGIES,
+        STRATEGY_DISPATCH,
+        SENSITIVITY,
+        SCENARIOS,
+        RISK,
+        CARBON,
+        RESILIENCE,
+        OWNERSHIP,
+        BRIDGE,
+        CHECKS,
+    ),
 )
