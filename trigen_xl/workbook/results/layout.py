@@ -190,6 +190,7 @@ CBA = Sheet(
         ),
     ),
     good_and_bad=(cba.ACCEPT, cba.REJECT),
+    optional=True,
 )
 GRID = Sheet(
     "NPV grid",
@@ -203,6 +204,7 @@ GRID = Sheet(
         Text("notes", 30),
     ),
     landscape=True,
+    optional=True,
 )
 STRATEGIES = Sheet(
     "Strategies",
@@ -222,6 +224,7 @@ STRATEGIES = Sheet(
         Picture(strategies.BY_SHARE, 11),
         Text("notes", 30),
     ),
+    optional=True,
 )
 STRATEGY_DISPATCH = Sheet(
     "Strategy dispatch",
@@ -243,6 +246,7 @@ SENSITIVITY = Sheet(
         *[Picture(sensitivity.CURVE, 11, points=165.0)] * _INPUTS,
         Rows(sensitivity.POINTS, 11 * _INPUTS, head_lines=3),
     ),
+    optional=True,
 )
 SCENARIOS = Sheet(
     "Scenarios",
@@ -261,6 +265,7 @@ SCENARIOS = Sheet(
         Text("notes", 60),
     ),
     landscape=True,
+    optional=True,
 )
 RISK = Sheet(
     "Risk",
@@ -274,6 +279,7 @@ RISK = Sheet(
         Rows(risk.DRIVERS, _INPUTS, head_lines=4),
         Text("notes", 40),
     ),
+    optional=True,
 )
 CARBON = Sheet(
     "Carbon",
