@@ -17,6 +17,7 @@ from trigen_xl import shipped
 from trigen_xl.model.case import Case
 from trigen_xl.model.messages import InputError, Note, Problem, refusal
 from trigen_xl.model.overrides import override
+from trigen_xl.studies.kept import keep, kept
 from trigen_xl.studies.progress import Progress, silent, within
 from trigen_xl.studies.runner import Results, plan, run_studies, ticked
 
@@ -93,6 +94,7 @@ def run(
         inputs = _inputs(_read(opened), studies, overrides)
         check_sheets(opened, inputs.studies)
         remembered = History(opened, inputs.solve(within(progress, 0.05, 0.85)))
+        keep(remembered.results, remembered.results.studies)
         progress("Comparing with the previous run", 0.85)
         results = remembered.results
         progress("Writing the results", 0.9)
@@ -102,52 +104,67 @@ def run(
     return replace(results, notes=(*results.notes, *of_saving))
 
 
-def annex(book: FilePath | Book, pdf: FilePath | None = None, *, progress: Progress = silent) -> Path:
-    """Write the PDF annex, by default beside the workbook and under its name. The workbook is not changed.
+def annex(
+    book: FilePath | Book,
+    pdf: FilePath | None = None,
+    *,
+    template: FilePath | None = None,
+    progress: Progress = silent,
+) -> Path:
+    """Write the annex to `pdf`, a name that ends in .pdf or .docx. The workbook is not changed.
 
-    The ticked studies, and any others whose sheets hold results, are computed afresh from the present inputs.
-    An open `Book` needs `pdf`, and its logo is looked for from that file's folder.
+    By default it goes beside the workbook and under its name, as the type of file that the Start sheet asks for.
+    `template` is a Word template in place of the one named there. The annex holds the ticked studies, and any others
+    whose sheets hold results. Those that were run from the present inputs are reused, and the rest are computed.
+    An open `Book` needs `pdf`, and its logo and template are looked for from that file's folder.
     """
-    from trigen_xl.report.annex import read_logo
+    from trigen_xl.report.annex.firm_files import read_logo, read_template
     from trigen_xl.workbook import atomic
     from trigen_xl.workbook.history import History
     from trigen_xl.workbook.results import studies_in
 
     place = book if isinstance(book, str | os.PathLike) else pdf
     if place is None:
-        raise ValueError("An open workbook needs a name for its PDF.")
+        raise ValueError("An open workbook needs a name for its annex.")
     progress("Reading the inputs", 0.0)
     opened = _open(book)
     reading = _read(opened)
-    target = Path(place).with_suffix(".pdf") if pdf is None else Path(pdf)
-    if target.suffix.lower() != ".pdf":
-        raise refusal("This is no name for the annex.", "End the name in .pdf.", target)
+    look, folder = reading.case.annex, Path(place).parent
+    target = Path(pdf) if pdf is not None else Path(place).with_suffix(".docx" if template else look.file_type.ending)
+    endings = (".docx",) if template else (".pdf", ".docx")
+    if target.suffix.lower() not in endings:
+        raise refusal("This is no name for the annex.", f"End the name in {' or '.join(endings)}.", target)
     atomic.check_writable(target)
     problems: list[Problem] = []
-    try:
+    with _gathered(problems, lambda problem: problem):
         inputs = _inputs(reading, {*ticked(reading.case), *studies_in(opened)}, None)
-    except InputError as error:
-        problems += error.problems
-    try:
-        logo = read_logo(reading.case.annex.logo, Path(place).parent)
-    except InputError as error:
-        problems += map(reading.locate, error.problems)
+    with _gathered(problems, reading.locate):
+        logo = read_logo(look.logo, folder)
+    firm = None
+    if template:
+        with _gathered(problems, lambda problem: replace(problem, name="")):
+            firm = read_template(os.fspath(template), Path(), target)
+    elif target.suffix.lower() == ".docx":
+        with _gathered(problems, reading.locate):
+            firm = read_template(look.template, folder, target)
     if problems:
         raise InputError(problems)
-    results = History(opened, inputs.solve(within(progress, 0.05, 0.75))).results
-    save_annex(results, logo, target, progress)
+    results = History(opened, inputs.solve(within(progress, 0.05, 0.75), reuse=True)).results
+    save_annex(results, logo, target, progress, firm)
     return target
 
 
-def save_annex(results: Results, logo: bytes | None, pdf: Path, progress: Progress) -> None:
+def save_annex(
+    results: Results, logo: bytes | None, target: Path, progress: Progress, template: bytes | None = None
+) -> None:
     """The last quarter of an action's progress."""
-    from trigen_xl.report.annex import typeset
+    from trigen_xl.report.annex import in_word, typeset
     from trigen_xl.workbook import atomic
 
     progress("Typesetting the annex", 0.75)
-    document = typeset(results, logo)
+    document = in_word(results, logo, template) if target.suffix.lower() == ".docx" else typeset(results, logo)
     progress("Saving", 1.0)
-    atomic.replace_file(pdf, document)
+    atomic.replace_file(target, document)
 
 
 def history(book: FilePath | Book) -> list[dict[str, Any]]:
@@ -313,9 +330,14 @@ class _Inputs:
     notes: tuple[Note, ...]
     locate: Callable[[Problem], Problem]
 
-    def solve(self, progress: Progress) -> Results:
+    def solve(self, progress: Progress, reuse: bool = False) -> Results:
+        """With `reuse`, only the studies that were not kept from these very inputs are run, and then kept too."""
+        known = kept(self.case, self.studies) if reuse else None
         with _located(self.locate):
-            results = run_studies(self.case, self.studies, progress)
+            results = run_studies(self.case, self.studies, progress, known)
+        if known:
+            keep(results, results.seconds)
+            results = replace(results, computed_at=known.computed_at)
         return replace(results, overrides=self.overrides, notes=self.notes)
 
 
@@ -350,6 +372,15 @@ def _located(locate: Callable[[Problem], Problem]) -> Iterator[None]:
         yield
     except InputError as error:
         raise type(error)(map(locate, error.problems)) from None
+
+
+@contextlib.contextmanager
+def _gathered(problems: list[Problem], locate: Callable[[Problem], Problem]) -> Iterator[None]:
+    """Add a step's problems to the list, and go on."""
+    try:
+        yield
+    except InputError as error:
+        problems += map(locate, error.problems)
 
 
 def _open(book: FilePath | Book) -> Book:

@@ -25,7 +25,7 @@
           <button id="trigenRun" tag="run" label="Run" imageMso="MacroPlay" size="large"
                   onAction="Buttons.RibbonPressed" supertip="Run the ticked studies and fill their sheets."/>
           <button id="trigenAnnex" tag="annex" label="Annex" imageMso="FileSaveAsPdfOrXps" size="large"
-                  onAction="Buttons.RibbonPressed" supertip="Write the PDF annex from the present inputs."/>
+                  onAction="Buttons.RibbonPressed" supertip="Write the annex from the present inputs: a PDF or a Word file, as Start says."/>
           <button id="trigenClear" tag="clear" label="Clear results" imageMso="ClearFormatting" size="large"
                   onAction="Buttons.RibbonPressed" supertip="Empty the result sheets."/>
         </group>

@@ -6,6 +6,7 @@ from dataclasses import replace
 from pathlib import Path
 
 import annex_case
+import docx
 import openpyxl
 import pypdf
 import pytest
@@ -14,7 +15,7 @@ from PIL import Image
 import trigen_xl
 from trigen_xl.cli.main import invoke
 from trigen_xl.model.project import Language, Paper, Project
-from trigen_xl.report.annex import read_logo
+from trigen_xl.report.annex.firm_files import read_logo
 from trigen_xl.workbook import snapshot
 from trigen_xl.workbook.book import Block
 from trigen_xl.workbook.file_book import FileBook
@@ -54,7 +55,7 @@ def picture(kind):
 
 def test_changed_inputs_give_fresh_results_and_leave_the_workbook_alone(book, capsys):
     old = trigen_xl.solve(trigen_xl.read(book))
-    type_in(book, discount_rate=0.02)
+    type_in(book, discount_rate=0.02, annex_exact_money="Yes")
     new, saved = trigen_xl.solve(trigen_xl.read(book)), book.read_bytes()
     assert invoke(["annex", str(book)]) == 0
     text = text_of(book.with_suffix(".pdf"))
@@ -72,7 +73,23 @@ def test_the_look_is_read_from_the_workbook_and_leaves_its_results_current(book,
     pdf = trigen_xl.annex(book, tmp_path / "elsewhere.PDF")
     cover = pypdf.PdfReader(pdf).pages[0]
     assert (cover.mediabox.width, cover.mediabox.height, len(cover.images)) == (612, 792, 1)
-    assert "Balanço de custo-benefício" in text_of(pdf) and "23.883" in text_of(pdf)
+    assert "Balanço de custo-benefício" in text_of(pdf) and "23.900" in text_of(pdf)
+
+
+def test_a_word_annex_has_the_workbooks_text_and_template_and_computes_nothing_again(book, monkeypatch):
+    monkeypatch.delattr("trigen_xl.studies.cba.run")
+    template = docx.Document()
+    template.sections[0].header.paragraphs[0].text = "Firm Ltd"
+    template.save(book.parent / "firm.docx")
+    type_in(book, annex_file_type="Word", annex_template="firm.docx")
+    sheet = FileBook(book)
+    sheet.write([Block("table_annex_text", [["Summary", "Yes", "=Our view\nSecond"]], 1)])
+    sheet.save()
+    assert "Annex text" not in str(snapshot.blocks(sheet))
+    assert invoke(["annex", str(book)]) == 0
+    annex = docx.Document(book.with_suffix(".docx"))
+    assert annex.sections[0].header.paragraphs[0].text == "Firm Ltd"
+    assert [one.text for one in annex.paragraphs if one.style.name == "Body Text"][:2] == ["=Our view", "Second"]
 
 
 def test_an_open_book_prints_what_was_run_though_it_is_no_longer_ticked(book):

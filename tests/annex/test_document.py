@@ -11,20 +11,17 @@ import pytest
 from small_cases import day_case
 
 import trigen_xl
+from trigen_xl.model.annex_text import ChapterName
 from trigen_xl.model.names import single_inputs, value_of
 from trigen_xl.model.project import Annex, Language, Paper
 from trigen_xl.report.annex import typeset
 from trigen_xl.report.annex.assumptions import Assumptions, assumption_items
+from trigen_xl.report.annex.chapters import chapters_of
 from trigen_xl.report.annex.document import document_of
 from trigen_xl.report.annex.flows import energy_flows
 from trigen_xl.report.annex.voice import Voice
+from trigen_xl.studies.kept import keep, kept
 from trigen_xl.studies.runner import STUDIES
-
-CHAPTERS = (
-    *("Summary", "Site and demand", "Tariff", "Today’s bills", "Equipment", "Optimum", "Dispatch", "Cash flow"),
-    *("Cost-benefit balance", "NPV grid", "Strategies", "Sensitivity", "Scenarios", "Risk", "Carbon", "Resilience"),
-    *("Checks", "Method", "Assumptions"),
-)
 
 
 @pytest.fixture(scope="module")
@@ -43,12 +40,31 @@ def pages(pdf):
 
 
 def test_every_chapter_is_there_on_the_page_that_the_contents_name(pdf, pages):
-    assert [entry.title.split(" ", 1)[-1] if entry.title[0].isdigit() else entry.title for entry in pdf.outline] == [
-        *CHAPTERS
-    ]
-    for title, entry in zip(CHAPTERS, pdf.outline, strict=True):
+    titles = [re.sub(r"^(\d+|Appendix \w) ", "", entry.title) for entry in pdf.outline]
+    assert len(set(titles) - {"Further warnings"}) == len(ChapterName) - 1  # a first run has no bridge
+    for title, entry in zip(titles, pdf.outline, strict=True):
         assert re.search(rf"{title}[ .]+{pdf.get_destination_page_number(entry) + 1}\b", pages[0]), title
     assert "NPV against engine size" in " ".join(pages)
+
+
+def test_the_summary_is_one_page_and_the_body_at_most_ten(pdf, pages):
+    starts = {entry.title: pdf.get_destination_page_number(entry) + 1 for entry in pdf.outline}
+    assert [*starts.values()][:2] == [2, 3] and "Next step" in pages[1] and pages[2].count("Next step") == 0
+    assert next(page for title, page in starts.items() if title.startswith("Appendix A")) <= 11
+
+
+def test_every_chapter_can_be_named_in_the_workbook(results):
+    assert {chapter.key.upper() for chapter in chapters_of(results)} == set(ChapterName.__members__) - {
+        "REFERENCES",
+        "BRIDGE",
+    }
+
+
+def test_kept_results_give_the_same_chapters(results):
+    keep(results, STUDIES)
+    again = replace(kept(results.case, STUDIES), notes=results.notes)
+    assert again.studies == STUDIES
+    assert repr([*chapters_of(again)]) == repr([*chapters_of(results)])
 
 
 def test_pages_tables_and_figures_are_numbered_in_order(results, pages):
@@ -65,12 +81,15 @@ def test_names_come_out_as_typed(pdf, pages):
     assert (pdf.metadata.title, pdf.metadata.author) == (annex_case.NAMES["title"], annex_case.NAMES["author"])
 
 
+def money(amount):
+    """To three digits."""
+    return f"{round(amount, 3 - len(str(int(abs(amount))))):,.0f}"
+
+
 def test_the_figures_are_the_runs(results, pages):
     cash, text = results.optimum.appraisal.cash, " ".join(pages)
-    assert all(
-        figure in pages[1] for figure in (f"{cash.npv:,.0f}", f"{cash.investment:,.0f}", f"{cash.irr.value:.1%}")
-    )
-    assert all(f"{figure:,.0f}" in text for figure in (results.risk.p10.value, results.grid.cells[0].npv))
+    assert all(figure in pages[1] for figure in (money(cash.npv), money(cash.investment), f"{cash.irr.value:.1%}"))
+    assert all(money(figure) in text for figure in (results.risk.p10.value, results.grid.cells[0].npv))
     assert "placeholder for: heat pump, heat store" in text
 
 
@@ -80,8 +99,8 @@ def test_portuguese_leaves_no_word_of_ours_in_english(results):
     document = document_of(results, voice)
     assert voice.untranslated == set()
     assert document["paper"] == "us-letter"
-    text = " ".join(words_in(document))
-    assert f"{results.optimum.appraisal.npv:,.0f}".replace(",", ".") in text
+    text = " ".join(words_in(document | {"chapters": document["chapters"][:-1]}))  # the references' titles are English
+    assert money(results.optimum.appraisal.npv).replace(",", ".") in text
     for name in annex_case.NAMES.values():
         text = text.replace(name, "")
     assert re.findall(r"(?i)\b(?:the|of|and|with|per|year|heat|engine|price|cost|npv|irr|feb|dec)\b", text) == []
@@ -90,7 +109,7 @@ def test_portuguese_leaves_no_word_of_ours_in_english(results):
 def words_in(data, key=""):
     if isinstance(data, dict):
         for name, value in data.items():
-            yield from words_in(value, name) if name not in ("words", "kind") else ()
+            yield from words_in(value, name) if name not in ("words", "kind", "key") else ()
     elif isinstance(data, list | tuple):
         for value in data:
             yield from words_in(value, key)
@@ -118,7 +137,8 @@ def test_every_changed_input_is_listed_as_no_default_with_its_source():
     changed = {
         (address.part, address.spec.label)
         for name, address in single_inputs().items()
-        if address.part not in ("project", "run") and value_of(case, name) != value_of(trigen_xl.Case(), name)
+        if address.part not in ("project", "run", *(case.sections.keys() - case.units.keys()))
+        and value_of(case, name) != value_of(trigen_xl.Case(), name)
     }
     assert {key for key, row in rows.items() if not row.is_default} == {*changed, ("engine", "Installed cost")}
     assert rows["engine", "Installed cost"].value == "By price points"
@@ -140,5 +160,6 @@ def test_a_failed_check_is_in_the_verdict():
 def test_a_study_that_builds_nothing_has_no_empty_chapters():
     results = trigen_xl.solve(day_case(100, 0, 0, buy=0.03), studies=["optimum"])
     chapters = {one["title"]: one["blocks"] for one in document_of(results, Voice(results.case))["chapters"]}
+    assert "Do not invest" in str(chapters["Summary"])
     assert chapters["Summary"][0]["lines"][0].startswith("Build nothing")
     assert all(chapters.values()) and chapters.keys().isdisjoint({"Cash flow", "Risk", "Today’s bills"})

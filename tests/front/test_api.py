@@ -10,7 +10,7 @@ from trigen_xl.model.overrides import override
 from trigen_xl.studies.runner import plan
 
 SURFACE = {
-    "annex": "book pdf progress",
+    "annex": "book pdf template progress",
     "check": "book studies overrides",
     "clear": "book",
     "example": "name",

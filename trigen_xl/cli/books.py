@@ -157,13 +157,15 @@ def annex(
     context: typer.Context,
     book: BookArgument,
     pdf: Annotated[
-        Path | None, typer.Option("-o", "--output", metavar="PDF", help="Default: BOOK's name, with .pdf.")
+        Path | None, typer.Option("-o", "--output", metavar="FILE", help="A .pdf or a .docx. Default: BOOK's name.")
     ] = None,
+    template: Annotated[Path | None, typer.Option(metavar="DOCX", help="Your firm's Word template.")] = None,
 ) -> None:
-    """Write the PDF annex from the present inputs. The workbook is not changed."""
+    """Write the annex, as PDF or for Word, from the present inputs. The workbook is not changed."""
     from trigen_xl import api
 
-    context.obj.say(f"Saved {work(lambda progress: api.annex(book, pdf, progress=progress))}")
+    saved = work(lambda progress: api.annex(book, pdf, template=template, progress=progress))
+    context.obj.say(f"Saved {saved}")
 
 
 def _overrides(settings: list[str] | None) -> dict[str, str]:

@@ -11,6 +11,7 @@ from trigen_xl.excel import importing, native, onedrive, showcase
 from trigen_xl.excel.press import Press, button
 from trigen_xl.model.messages import InputError
 from trigen_xl.report.annex.fonts import MissingFontWarning
+from trigen_xl.workbook.reader import read_case
 from trigen_xl.workbook.results import write_problems
 
 _BLANK = "blank"
@@ -70,20 +71,20 @@ def clear(press: Press) -> None:
 
 @button
 def annex(press: Press) -> None:
-    """Write the PDF beside the workbook, and offer to open it. This works on protected sheets too."""
-    study, pdf = press.study, _annex_file(press)
+    """Write the PDF or Word file beside the workbook, and offer to open it. This works on protected sheets too."""
+    study, file = press.study, _annex_file(press)
     try:
         with press.busy() as progress, warnings.catch_warnings(record=True) as caught:
             warnings.simplefilter("always", MissingFontWarning)
-            pdf = api.annex(study, pdf, progress=progress)
+            file = api.annex(study, file, progress=progress)
     except InputError as error:
         if not any(problem.sheet for problem in error.problems):
             raise
         press.list_problems(error)
         return
     of_fonts = [f"Warning: {each.message}" for each in caught if issubclass(each.category, MissingFontWarning)]
-    if press.dialogs.agrees([f"Saved {pdf}", *of_fonts], "Open it?"):
-        webbrowser.open(pdf.absolute().as_uri())
+    if press.dialogs.agrees([f"Saved {file}", *of_fonts], "Open it?"):
+        webbrowser.open(file.absolute().as_uri())
 
 
 def _new_workbook(press: Press) -> Path:
@@ -98,10 +99,13 @@ def _new_workbook(press: Press) -> Path:
 
 
 def _annex_file(press: Press) -> Path:
+    with press.busy():  # which brings the inputs' formulas up to date before any is read
+        kind = read_case(press.study).case.annex.file_type
     workbook = onedrive.local_path(native.full_name(press.caller))
-    pdf = workbook.with_suffix(".pdf") if workbook and workbook.is_absolute() else None
-    while pdf is None or (pdf.exists() and not press.dialogs.agrees([f"{pdf} is there already."], "Replace it?")):
-        pdf = press.dialogs.new_file("Save the annex as", "PDF,*.pdf", f"{Path(press.caller.name).stem}.pdf")
-        if pdf.suffix.lower() != ".pdf":  # on macOS the dialog adds a workbook's ending
-            pdf = pdf.with_suffix(".pdf")
-    return pdf
+    file = workbook.with_suffix(kind.ending) if workbook and workbook.is_absolute() else None
+    while file is None or (file.exists() and not press.dialogs.agrees([f"{file} is there already."], "Replace it?")):
+        suggestion = Path(press.caller.name).stem + kind.ending
+        file = press.dialogs.new_file("Save the annex as", f"{kind},*{kind.ending}", suggestion)
+        if file.suffix.lower() not in (".pdf", ".docx"):  # on macOS the dialog adds a workbook's ending
+            file = file.with_suffix(kind.ending)
+    return file

@@ -6,6 +6,7 @@ from dataclasses import dataclass, fields, replace
 from functools import cache, cached_property
 from typing import Any, TypeVar
 
+from trigen_xl.model.annex_text import EVERY_CHAPTER, ChapterText
 from trigen_xl.model.carbon import Carbon, YearCarbon, grid_factor_of
 from trigen_xl.model.catalogue import DEFAULT_CATALOGUE, Entry
 from trigen_xl.model.cba import Cba, CbaUnit
@@ -84,7 +85,9 @@ class Case:
     """The defaults are a blank template: placeholder equipment and prices, and no demand."""
 
     project: Project = part(Project(), "Start", "Project", prefix="")
-    annex: Annex = part(Annex(), "Start", "Annex", "How the PDF for the client looks.")
+    annex: Annex = part(
+        Annex(), "Start", "Annex", "How the report for the client looks. Your own text goes on Annex text."
+    )
 
     demand: Demand = part(Demand(), "Demand", "Demand")
     monthly_bills: tuple[MonthlyBill, ...] = part(
@@ -319,6 +322,16 @@ class Case:
     resilience: Resilience = part(Resilience(), "Studies", "Resilience", rare=True, since=3)
     ownership: Ownership = part(Ownership(), "Studies", "Service company's contract", rare=True, since=3)
 
+    annex_text: tuple[ChapterText, ...] = part(
+        EVERY_CHAPTER,
+        "Annex text",
+        "Chapters of the annex",
+        "Switch chapters off, and add your own text. The results stay current.",
+        row=ChapterText,
+        room=len(EVERY_CHAPTER) + 20,
+        since=3,
+    )
+
     # (input name, text): what the user wrote in the Source column.
     sources: tuple[tuple[str, str], ...] = ()
 
@@ -405,8 +418,8 @@ class Case:
         return published.kg_per_kwh if published else self.yardsticks.grid_co2_kg_per_kwh
 
     def fingerprint(self) -> str:
-        """Twelve characters that change with any input but the annex's look."""
-        return hashlib.sha256(repr(replace(self, annex=Annex(), sources=())).encode()).hexdigest()[:12]
+        """Twelve characters that change with any input but the annex's look and text."""
+        return hashlib.sha256(repr(replace(self, annex=Annex(), annex_text=(), sources=())).encode()).hexdigest()[:12]
 
 
 @cache

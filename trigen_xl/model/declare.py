@@ -50,6 +50,7 @@ class Spec:
     choices: type[StrEnum] | None = None
     rare: bool = False  # sits in a collapsed group
     key: bool = False  # names its row in a table
+    prose: bool = False  # a column of paragraphs, which wrap
     source: str = ""  # where the default comes from
     since: int = 1  # the workbook format that added a table's column; in an older book it takes its default
     formerly: Any = None  # the value of a single input in a book that is older than it, where its default would not do

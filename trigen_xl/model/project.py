@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from enum import StrEnum
 
-from trigen_xl.model.declare import choice, text
+from trigen_xl.model.declare import choice, flag, text
 
 US_DOLLARS = ("$", "US$", "USD")
 
@@ -16,6 +16,15 @@ class Language(StrEnum):
 class Paper(StrEnum):
     A4 = "A4"
     LETTER = "Letter"
+
+
+class FileType(StrEnum):
+    PDF = "PDF"
+    WORD = "Word"
+
+    @property
+    def ending(self) -> str:
+        return ".pdf" if self is FileType.PDF else ".docx"
 
 
 class NumberStyle(StrEnum):
@@ -42,3 +51,6 @@ class Annex:
     paper: Paper = choice(Paper.A4, "Paper")
     number_style: NumberStyle = choice(NumberStyle.LANGUAGE, "Number style", "Portuguese takes the decimal comma.")
     logo: str = text("", "Logo file", "A PNG, JPEG or SVG for the cover: its full path, or from the workbook's folder.")
+    file_type: FileType = choice(FileType.PDF, "File type", "What the Annex button writes. A Word file can be edited.")
+    template: str = text("", "Word template", "Your firm's .docx or .dotx, for its styles, headers and footers.")
+    exact_money: bool = flag(False, "Money to the last unit", "No: results are rounded to three significant digits.")

@@ -16,7 +16,7 @@ from trigen_xl.model.series import Series
 from trigen_xl.model.stored import plain_value
 from trigen_xl.model.validate import parts_used
 
-_WITHOUT_EFFECT = ("project", "annex", "run", "invoices")  # parts that no NPV rests on
+_WITHOUT_EFFECT = ("project", "annex", "annex_text", "run", "invoices")  # parts that no NPV rests on
 _FIELDS_WITHOUT_EFFECT = ("source", "bridge")
 _RESAVED = 1e-12  # a spreadsheet program may save 15 of a number's 17 digits
 

@@ -126,15 +126,21 @@ def plan(case: Case, names: Iterable[str] | None = None) -> tuple[str, ...]:
     return tuple(name for name in STUDIES if name in wanted)
 
 
-def run_studies(case: Case, names: Iterable[str] | None = None, progress: Progress = silent) -> Results:
-    """Run the named studies, or the ticked ones. Raises `InputError` with every problem of the inputs."""
+def run_studies(
+    case: Case, names: Iterable[str] | None = None, progress: Progress = silent, known: Results | None = None
+) -> Results:
+    """Run the named studies, or the ticked ones. Raises `InputError` with every problem of the inputs.
+
+    The studies of `known`, which must come from the same inputs, are not run again.
+    """
     from trigen_xl.model.validate import problems_of
 
     studies = plan(case, names)
     if problems := problems_of(case, studies):
         raise InputError(problems)
+    done: dict[str, Any] = {name: getattr(known, name) for name in studies if known and name in known.studies}
+    studies = tuple(name for name in studies if name not in done)
     weights = {name: 0.1 if name in _QUICK else 1.0 for name in studies}
-    done: dict[str, Any] = {}
     seconds, studied = {}, detailed(case)
     share = 0.0
     for name in studies:

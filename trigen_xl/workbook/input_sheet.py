@@ -50,6 +50,10 @@ def put(sheet: Worksheet, row: int, column: int, cell: Cell, look: Format | None
         sheet.write_blank(row, column, None, look)
 
 
+def _data_width(spec: Spec) -> int:
+    return 50 if spec.prose else 40 if spec.kind is Kind.TEXT else 21 if spec.choices else 16
+
+
 class InputSheet:
     def __init__(self, styles: Styles, name: str, case: Case) -> None:
         self.styles, self.case = styles, case
@@ -60,7 +64,7 @@ class InputSheet:
         needed = [self._room(key) + 2 if parts()[key].sideways else len(layout.columns_of(key)) for key in tables]
         if self.is_data:
             specs = layout.columns_of(self.parts[0]).values()
-            self.widths = [40 if spec.kind is Kind.TEXT else 21 if spec.choices else 16 for spec in specs]
+            self.widths = [_data_width(spec) for spec in specs]
         elif "bands" in self.parts:
             self.widths = [34, *[15] * max(12, *needed)]  # twelve even columns for the price map
         elif "project" in self.parts:
@@ -274,9 +278,14 @@ class InputSheet:
             record = [column[index] if index < count else None for column in cells.values()]
             lines = self._lines_for(specs.values(), record, 0)
             row = self._line(lines, level + spare, closed or spare)
+            if any(spec.prose for spec in specs.values()):  # without a set height, the row grows with what is typed
+                self.sheet.set_row(row, None, None, {"level": level + spare, "hidden": closed or spare})
             for column, spec in enumerate(specs.values()):
                 self.put(
-                    row, column, record[column], input_format(self.styles, spec, lines > 1 and spec.kind is Kind.TEXT)
+                    row,
+                    column,
+                    record[column],
+                    input_format(self.styles, spec, spec.prose or (lines > 1 and spec.kind is Kind.TEXT)),
                 )
         for column, spec in enumerate(specs.values()):
             self._validate(spec, spec.help, first, column, self.row - 1, column)

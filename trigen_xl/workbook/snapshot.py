@@ -34,7 +34,7 @@ from trigen_xl.workbook.book import (
 from trigen_xl.workbook.layout import Table
 from trigen_xl.workbook.placement import Placement, placements
 
-WITHOUT_EFFECT = ("run", "annex")  # the ticks and the annex's look change no result
+WITHOUT_EFFECT = ("run", "annex", "annex_text")  # the ticks and the annex's look and text change no result
 _FIRST_TABLE_COLUMN = 100  # of the copy; the single inputs and the sideways tables lie before it
 
 
@@ -48,7 +48,7 @@ def blocks(book: Book) -> list[Block]:
         if single_inputs()[name].part not in WITHOUT_EFFECT:
             snapshot.add_single(name, placement)
     for part in filter(layout.is_table, parts()):
-        if table := layout.find_table(book, part):
+        if part not in WITHOUT_EFFECT and (table := layout.find_table(book, part)):
             for field, place in table.places.items():
                 snapshot.add_field(table, place, is_times=field == layout.START and parts()[part].row is None)
     return snapshot.blocks()

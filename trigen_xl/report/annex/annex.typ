@@ -18,7 +18,6 @@
 )
 #set par(leading: 0.6em, spacing: 1.05em)
 #set list(marker: text(navy)[•], indent: 1pt, body-indent: 6pt, spacing: 0.7em)
-#set heading(numbering: "1")
 #show heading: it => block(
   above: 24pt,
   below: 11pt,
@@ -28,7 +27,8 @@
   stroke: (bottom: 0.5pt + rule),
   {
     set text(15pt, navy, weight: "semibold")
-    if it.numbering != none { box(width: 9mm, counter(heading).display()) }
+    let mark = numbering(it.numbering, 0)
+    box(width: if mark.len() > 2 { 32mm } else { 9mm }, mark)
     it.body
   },
 )
@@ -196,7 +196,7 @@
 ))
 
 #let setters = (
-  prose: item => par(justify: true, item.lines.join()),
+  prose: item => par(justify: item.key != "reference", item.lines.join()),
   topic: item => par(justify: true, text(navy, weight: "bold", item.title + ".") + h(0.6em) + item.lines.join()),
   verdict: item => block(
     width: 100%,
@@ -207,13 +207,14 @@
     text(11pt, item.lines.map(par).join()),
   ),
   notes: item => block(above: 14pt, below: 14pt, {
-    block(sticky: true, below: 8pt, text(navy, weight: "bold", item.title))
+    if item.title != "" { block(sticky: true, below: 8pt, text(navy, weight: "bold", item.title)) }
     text(10pt, list(..item.lines))
   }),
   sources: item => block(above: 0pt, below: 14pt, text(
     9pt,
     grid(columns: 2, column-gutter: 6pt, row-gutter: 6pt, ..item.lines.flatten()),
   )),
+  pointer: item => block(above: 8pt, text(9pt, grey, item.lines.join())),
   tiles: item => block(above: 16pt, below: 20pt, grid(columns: (1fr,)
       * item.tiles.len(), column-gutter: 5mm, ..item.tiles.map(tile))),
   table: table-figure,
@@ -249,11 +250,12 @@
   text(navy, weight: "bold", annex.contents)
   v(2pt)
   context {
-    let entries = query(heading).map(one => link(one.location(), text(10pt, {
-      box(width: 6mm, text(grey, str(counter(heading).at(one.location()).first())))
+    let entry((one, chapter)) = link(one.location(), text(10pt, {
+      box(width: if chapter.is_appendix { 22mm } else { 6mm }, text(grey, chapter.label))
       one.body + box(width: 1fr, inset: (x: 3pt), repeat(text(grey)[.], gap: 0.3em)) + str(one.location().page())
-    })))
-    let halves = entries.chunks(calc.ceil(entries.len() / 2))
+    }))
+    let chapters = query(heading).zip(annex.chapters)
+    let halves = (false, true).map(side => chapters.filter(one => one.last().is_appendix == side).map(entry))
     grid(columns: (1fr, 1fr), column-gutter: 12mm, ..halves.map(half => stack(spacing: 7.5pt, ..half)))
   }
   v(12mm)
@@ -265,10 +267,12 @@
   footer: context text(8.5pt, grey)[#annex.identity #h(1fr) #annex.page #counter(page).display("1 / 1", both: true)],
 )
 #for chapter in annex.chapters {
-  heading(chapter.title)
+  if chapter.new_page { pagebreak(weak: true) }
+  heading(numbering: (..) => chapter.label, chapter.title)
   for (at, item) in chapter.blocks.enumerate() {
     let content = setters.at(item.kind)(item)
-    let leads = item.kind in ("prose", "verdict") and at + 1 < chapter.blocks.len()
-    if leads { block(sticky: true, content) } else { content }
+    let leads = item.kind in ("prose", "verdict") and item.key not in ("own", "reference") and at + 1 < chapter.blocks.len()
+    let is-last = item.kind == "pictures" and chapter.blocks.at(at + 1, default: item).kind == "pointer"
+    if is-last { block(sticky: true, above: 15pt, content) } else if leads { block(sticky: true, content) } else { content }
   }
 }

@@ -2,8 +2,7 @@
 
 from __future__ import annotations
 
-import itertools
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING
 
@@ -15,9 +14,10 @@ from trigen_xl.report.annex import site
 from trigen_xl.report.annex.assumptions import Assumptions, assumption_items
 from trigen_xl.report.annex.flows import EnergyFlows, energy_flows
 from trigen_xl.report.annex.method import method_items
-from trigen_xl.report.content import Item, Remarks, Section
-from trigen_xl.report.sections import sections_of
-from trigen_xl.report.words import notes, prose, verdict
+from trigen_xl.report.annex.summary import lines_of, summary_items, with_the_summarys_detail
+from trigen_xl.report.content import Item
+from trigen_xl.report.sections import ONE_SHEET, sections_of
+from trigen_xl.report.words import notes, prose
 
 if TYPE_CHECKING:
     from trigen_xl.studies.runner import Results
@@ -38,7 +38,7 @@ _LEFT_OUT = {
         "lcoe",
         "primary_energy_ratio",
     ),
-    "Strategy dispatch": ("week_cooling",),  # the heat charts show what goes to the chiller
+    "Strategies": ("week_cooling",),  # the heat charts show what goes to the chiller
     "Sensitivity": ("points",),
     "Scenarios": ("changes", "flows", "more_flows", "safest"),
 }
@@ -47,24 +47,27 @@ _OF_A_NEW_PLANT = ("cost_chart", "monthly_flows", "histogram")  # say nothing wh
 
 @dataclass(frozen=True)
 class Chapter:
+    key: str  # as in `ChapterName`; a study's chapter has the study's name
     title: Note
     pieces: Sequence[Piece]
 
 
-def chapters_of(results: Results) -> Iterator[Chapter]:
+def chapters_of(results: Results, switched_off: Collection[str] = ()) -> Iterator[Chapter]:
+    """All of them. The summary says nothing of those whose keys are in `switched_off`."""
     for_the_client = tuple(note for note in results.notes if "`trigen-xl" not in note.template)
     case, sections = results.studied, sections_of(replace(results, notes=for_the_client))
     best = results.optimum.appraisal if results.optimum else None
     has_site = set(results.studies) != {"cba"}
-    yield Chapter(say("Summary"), _summary(results, sections.pop("Summary"), sections, has_site))
+    yield Chapter("summary", say("Summary"), summary_items(results, sections, switched_off))
+    sections = with_the_summarys_detail(results, sections)
     if has_site:
         timeline = best.timeline if best else timeline_of(case)
-        yield Chapter(say("Site and demand"), site.demand_items(case, timeline))
-        yield Chapter(say("Tariff"), site.tariff_items(case, compared=results.bill is not None))
+        yield Chapter("demand", say("Site and demand"), site.demand_items(case, timeline))
+        yield Chapter("tariff", say("Tariff"), site.tariff_items(case, compared=results.bill is not None))
         if bills := sections.pop("Bills", None):
             needed = [item for item in bills.items if item.key != "tariffs" or len(case.tariffs) > 1]
-            yield Chapter(say("Today's bills"), needed)
-        yield Chapter(say("Equipment"), site.equipment_items(results))
+            yield Chapter("bill", say("Today's bills"), needed)
+        yield Chapter("equipment", say("Equipment"), site.equipment_items(results))
     if keeps_today := best is not None and best.plant is best.reference:
         del sections["Cash flow"]
     if by_unit := sections.pop("By unit", None):  # its charts take the place of those that add units together
@@ -74,19 +77,22 @@ def chapters_of(results: Results) -> Iterator[Chapter]:
         sections["Dispatch"] = replace(
             sections["Dispatch"], items=tuple(prices.beside(sections["Dispatch"].items, priced))
         )
+    if weeks := sections.pop("Strategy dispatch", None):
+        sections["Strategies"] = replace(sections["Strategies"], items=(*sections["Strategies"].items, *weeks.items))
     if moved := sections.get("Bridge"):
         sections["Bridge"] = replace(moved, items=(*moved.items, *bridge.latest_runs(results.earlier_runs)))
+    studies = {sheet: study for study, (sheet, _) in ONE_SHEET.items()}
     for sheet, section in sections.items():
         left_out = (*_LEFT_OUT.get(sheet, ()), *(_OF_A_NEW_PLANT if keeps_today else ()))
         items = [item for item in section.items if item.key not in left_out]
-        yield Chapter(section.title, _arranged(sheet, items, best))
-    yield Chapter(say("Method"), method_items(results))
-    yield Chapter(say("Assumptions"), assumption_items(results))
+        yield Chapter(studies.get(sheet, sheet.lower().replace(" ", "_")), section.title, _arranged(sheet, items, best))
+    yield Chapter("method", say("Method"), method_items(results))
+    yield Chapter("assumptions", say("Assumptions"), assumption_items(results))
 
 
 def _arranged(sheet: str, items: list[Item], best: Appraisal | None) -> list[Piece]:
     """A sheet's items, with what a reader needs who does not have the workbook."""
-    remarks, others = [*_lines(items, "notes")], [item for item in items if item.key != "notes"]
+    remarks, others = [*lines_of(items, "notes")], [item for item in items if item.key != "notes"]
     if best and sheet == "Optimum":
         opening = say("The plant that the study arrives at is set beside the reference, in the first year of its life.")
         sizes = [item for item in items if item.key in ("sizes", "more_sizes")]
@@ -104,23 +110,7 @@ def _arranged(sheet: str, items: list[Item], best: Appraisal | None) -> list[Pie
         return [prose(opening, *remarks), *others]
     if sheet == "Checks":
         opening = say("The checks are worked out from the final dispatch, independently of the solver that made it.")
-        checks = [others[0], prose(opening), *others[1:]] if best else [prose(*_lines(items, "verdict"))]
+        checks = [others[0], prose(opening), *others[1:]] if best else [prose(*lines_of(items, "verdict"))]
         of_the_run = [line for line in remarks if "finding" not in getattr(line, "values", ())]  # not of a chapter
         return [*checks, *notes(of_the_run, say("Further notes"))]
     return [*items]
-
-
-def _summary(results: Results, section: Section, others: Mapping[str, Section], has_site: bool) -> list[Piece]:
-    """Without an optimum, the other studies' verdicts are the summary's."""
-    warnings = [*_lines(section.items, "notes")]
-    pieces: list[Piece] = [item for item in section.items if item.key != "notes"]
-    if not results.optimum:
-        verdicts = (_lines(other.items, "verdict") for sheet, other in others.items() if sheet != "Checks")
-        pieces = [verdict(*itertools.chain(*verdicts))]
-    if not has_site and results.case.project.description:
-        pieces.append(prose(results.case.project.description))
-    return [*pieces, *notes(warnings, say("Warnings and assumptions"))]
-
-
-def _lines(items: Iterable[Item], key: str) -> Iterator[str]:
-    return (line for item in items if isinstance(item, Remarks) and item.key == key for line in item.lines)

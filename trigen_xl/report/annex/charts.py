@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 import textwrap
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -40,6 +39,8 @@ def chart_svg(voice: Voice, chart: Chart, half: bool = False) -> str | None:
     height_mm = 17 + (5.2 + 1.6 * len(series)) * count if shape is Shape.TORNADO else 52.0
     if half:
         height_mm += 10 if len(series) > 3 else -4
+    elif len(series) > 6:
+        height_mm += 8  # for the legend's further lines
 
     def draw(axes: Axes) -> None:
         drawn = {Shape.TORNADO: _tornado, Shape.CURVES: _curves}.get(shape, _categories)(axes, voice, chart, series)
@@ -50,10 +51,18 @@ def chart_svg(voice: Voice, chart: Chart, half: bool = False) -> str | None:
             _scale_axis(axes.xaxis, voice, chart.table.fields[0], 5 if half else 10)
         if len(chart.plot.inks) > 1:
             labels = [textwrap.shorten(one.label, 60, placeholder="…") for one in series]
-            rows = math.ceil(sum(len(label) + 6 for label in labels) / (55 if half else 118))
-            axes.figure.legend(drawn, labels, loc="outside upper right", ncols=math.ceil(len(labels) / rows))
+            axes.figure.legend(drawn, labels, loc="outside upper right", ncols=_legend_columns(labels, half))
 
     return svg_of(draw, WIDTH_MM / 2 - 3 if half else WIDTH_MM, min(height_mm, 200))
+
+
+def _legend_columns(labels: Sequence[str], half: bool) -> int:
+    """The most that fit, each as wide as its longest label and its key."""
+
+    def characters(columns: int) -> int:
+        return sum(max(map(len, column)) + 6 for column in np.array_split(labels, columns))
+
+    return next((count for count in range(len(labels), 1, -1) if characters(count) <= (55 if half else 118)), 1)
 
 
 def _numbers(values: Sequence[Value]) -> Floats:
@@ -101,7 +110,8 @@ def _curves(axes: Axes, voice: Voice, chart: Chart, series: list[_Series]) -> li
             look = {"marker": "D", "markersize": 5, "linestyle": "", "markeredgecolor": "white", "markeredgewidth": 0.5}
         drawn += axes.plot(across, one.values, color=one.colour, clip_on=False, **look)
     low, high = axes.get_ylim()
-    if low > -0.06 * high and low < 0.4 * high and all(np.nanmin(one.values) >= 0 for one in series):
+    is_flat = not np.ptp(axes.dataLim.intervaly)
+    if (is_flat or -0.06 * high < low < 0.4 * high) and all(np.nanmin(one.values) >= 0 for one in series):
         axes.set_ylim(0, high)
     elif low < 0 < high:
         axes.axhline(0, color=GREY, linewidth=0.6)
@@ -150,15 +160,15 @@ def _categories(axes: Axes, voice: Voice, chart: Chart, series: list[_Series]) -
 def _label_categories(axes: Axes, labels: list[str], shape: Shape) -> None:
     """Every label where they fit, wrapped or upright, and otherwise every so many."""
     count, longest = len(labels), max(map(len, labels))
-    is_narrow = axes.figure.figure.get_figwidth() * _MM_PER_INCH < 0.75 * WIDTH_MM
+    figure = axes.figure.figure  # the whole figure, also where the axes are in a part of one
+    is_narrow = figure.get_figwidth() * _MM_PER_INCH < 0.75 * WIDTH_MM
     across = _CHARACTERS_ACROSS // 2 if is_narrow else _CHARACTERS_ACROSS + 10
     if count <= 12:
-        room = _CHARACTERS_ACROSS // count + 1
+        room = (across - 10) // count + 1
         axes.set_xticks(range(count), [textwrap.fill(label, room, max_lines=4, placeholder="…") for label in labels])
     elif shape is not Shape.STACKED_AREAS and count <= 48 and longest > 7 and labels[0][:1].isalpha():
         short = [label if len(label) <= 20 else label[:19] + "…" for label in labels]
         axes.set_xticks(range(count), short, rotation=90, fontsize=7.5)
-        figure = axes.figure.figure  # the whole figure, also where the axes are in a part of one
         figure.set_figheight(figure.get_figheight() + 0.04 * min(longest, 20))
     else:
         fits = (step for step in (1, 2, 3, 4, 6, 12, 24, 48) if count / step * (longest + 2) <= across)

@@ -1,22 +1,29 @@
-"""The whole annex as data for annex.typ: plain text in the reader's language, and pictures."""
+"""The whole annex as data for annex.typ and the Word file: plain text in the reader's language, and pictures."""
 
 from __future__ import annotations
 
+import datetime
 import itertools
-from collections.abc import Iterator
+import json
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
 from trigen_xl import __version__
-from trigen_xl.model.messages import say
+from trigen_xl.model.annex_text import ChapterText, Printing
+from trigen_xl.model.messages import refusal, say
 from trigen_xl.model.project import Paper, Project
 from trigen_xl.report.annex.assumptions import Assumptions, assumptions_blocks
-from trigen_xl.report.annex.chapters import Piece, chapters_of
+from trigen_xl.report.annex.chapters import Chapter, Piece, chapters_of
 from trigen_xl.report.annex.charts import chart_svg
 from trigen_xl.report.annex.flows import EnergyFlows, flows_svg
+from trigen_xl.report.annex.heights import PAGE_MM
+from trigen_xl.report.annex.outline import Draft, outline
+from trigen_xl.report.annex.references import cited_in
+from trigen_xl.report.annex.rounding import rounded
 from trigen_xl.report.annex.tables import Block, grid_block, table_block
 from trigen_xl.report.annex.voice import Voice
-from trigen_xl.report.checks import checks_of
+from trigen_xl.report.checks import failures
 from trigen_xl.report.content import Chart, ColourGrid, Field, Remarks, Table, Value
 from trigen_xl.report.measures import MONEY
 from trigen_xl.report.words import UNIT_NAMES
@@ -25,32 +32,28 @@ if TYPE_CHECKING:
     from trigen_xl.studies.runner import Results
 
 _HEADLINE_FIGURES = ("investment", "npv", "irr", "payback_years")
+_SPELT_OUT: dict[str, str] = {"npv": say("Net present value (NPV)"), "irr": say("Rate of return (IRR)")}
+_MOST_SERIES_ABREAST = 5  # with more, the legend leaves no room in half the width
+_OF_INPUTS = ("demand", "tariff", "equipment", "assumptions")
 
 
-def document_of(results: Results, voice: Voice) -> Block:
-    project = results.case.project
-    said: set[str] = set()
-    chapters = [
-        {
-            "title": voice(chapter.title),
-            "blocks": [
-                block
-                for _, run in itertools.groupby(chapter.pieces, _kind)
-                for block in _blocks(voice, list(run), said)
-            ],
-        }
-        for chapter in chapters_of(results)
-    ]
+def document_of(results: Results, voice: Voice, page_mm: float | None = None) -> Block:
+    """`page_mm` is the room on a page of the firm's template."""
+    project, check_failed = results.case.project, bool(failures(results))
+    paper = {Paper.A4: "a4", Paper.LETTER: "us-letter"}[results.case.annex.paper]
+    date = voice.date(datetime.date.today())
     facts = (
         (say("Client"), project.client),
         (say("Author"), project.author),
-        (say("Date"), voice.date(results.computed_at.date())),
+        (say("Date"), date),
     )
     words = {
         "title": say(project.title) if project.title == Project().title else project.title,
         "subtitle": say("Technical and financial annex"),
         "client": project.client,
         "author": project.author,
+        "date": date,
+        "appendix": say("Appendix {letter}", letter=""),
         "contents": say("Contents"),
         "table": say("Table"),
         "figure": say("Figure {number}", number=""),
@@ -62,11 +65,52 @@ def document_of(results: Results, voice: Voice) -> Block:
     return {
         **{name: voice(text).strip() for name, text in words.items()},
         "language": voice.code,
-        "paper": {Paper.A4: "a4", Paper.LETTER: "us-letter"}[results.case.annex.paper],
+        "paper": paper,
         "facts": [[voice(label), voice(text)] for label, text in facts if text],
-        "check_failed": bool(results.optimum and not all(one.passed for one in checks_of(results.optimum.appraisal))),
-        "chapters": chapters,
+        "check_failed": check_failed,
+        "chapters": outline(_drafts(results, voice, check_failed), voice, page_mm or PAGE_MM[paper]),
     }
+
+
+def _drafts(results: Results, voice: Voice, check_failed: bool) -> list[Draft]:
+    """The chapters that are switched on. A failed check cannot be switched off."""
+    case = results.case
+    left_out = {row.chapter.name.lower() for row in case.annex_text if row.printing is Printing.NO}
+    left_out -= {"summary", "checks"} if check_failed else set()
+    said: set[str] = set()
+    drafts = []
+    for chapter in (one for one in chapters_of(results, left_out) if one.key not in left_out):
+        pieces = chapter.pieces if case.annex.exact_money else _with_money_rounded(chapter)
+        runs = (list(run) for _, run in itertools.groupby(pieces, _kind))
+        blocks = [block | {"key": run[0].key} for run in runs for block in _blocks(voice, run, said)]
+        drafts.append(_draft(voice, chapter.key, voice(chapter.title), blocks, case.annex_text))
+    if "references" not in left_out:
+        cited = cited_in(json.dumps([draft.blocks for draft in drafts], ensure_ascii=False))
+        blocks = [{"kind": "prose", "key": "reference", "lines": [voice(citation)]} for citation in cited]
+        drafts.append(_draft(voice, "references", voice(say("References")), blocks, case.annex_text))
+    if not (drafts := [draft for draft in drafts if draft.blocks or draft.before or draft.after]):
+        raise refusal("Every chapter of this annex is switched off.", "Set one to Yes on the sheet Annex text.")
+    return drafts
+
+
+def _draft(voice: Voice, key: str, title: str, blocks: list[Block], rows: Sequence[ChapterText]) -> Draft:
+    """With the consultant's own text, a paragraph for each line of a cell."""
+    own = [row for row in rows if row.chapter.name.lower() == key]
+
+    def paragraphs(texts: Iterator[str]) -> list[Block]:
+        lines = (line for text in texts for line in text.splitlines() if line.strip())
+        return [{"kind": "prose", "key": "own", "lines": [voice(line)]} for line in lines]
+
+    printing = next((row.printing for row in own if row.printing in (Printing.BODY, Printing.APPENDIX)), Printing.YES)
+    before, after = paragraphs(row.before for row in own), paragraphs(row.after for row in own)
+    return Draft(key, title, blocks, printing, before, after)
+
+
+def _with_money_rounded(chapter: Chapter) -> Sequence[Piece]:
+    """Inputs stay as typed, and the bills' tables can be held against the invoices."""
+    if chapter.key in _OF_INPUTS:
+        return chapter.pieces
+    return [one if chapter.key == "bill" and isinstance(one, Table) else rounded(one) for one in chapter.pieces]
 
 
 def _kind(piece: Piece) -> object:
@@ -76,12 +120,13 @@ def _kind(piece: Piece) -> object:
 def _blocks(voice: Voice, run: list[Piece], said: set[str]) -> Iterator[Block]:
     """Of pieces of one kind. Several charts of one kind stand two abreast, and no note is printed twice."""
     charts = [piece for piece in run if isinstance(piece, Chart)]
-    half = len(charts) > 1
+    half = len(charts) > 1 and all(len(chart.plot.inks) <= _MOST_SERIES_ABREAST for chart in charts)
     pictures = [
         {"caption": voice(chart.table.title), "svg": svg} for chart in charts if (svg := chart_svg(voice, chart, half))
     ]
-    for at in range(0, len(pictures), 2):
-        yield {"kind": "pictures", "pictures": pictures[at : at + 2], "half": half}
+    abreast = 2 if half else 1
+    for at in range(0, len(pictures), abreast):
+        yield {"kind": "pictures", "pictures": pictures[at : at + abreast], "half": half}
     for piece in run:
         if isinstance(piece, Table) and piece.records:
             yield from _table(voice, piece)
@@ -121,4 +166,9 @@ def _table(voice: Voice, table: Table) -> Iterator[Block]:
 def _tile(voice: Voice, field: Field, value: Value) -> tuple[str, str, str, bool]:
     """Its label, figure and unit, and whether the unit comes first."""
     unit = "" if isinstance(value, str) else voice.unit(field.measure)
-    return voice(field.label), voice.cell(value, field.measure), unit, field.measure == MONEY
+    return (
+        voice(_SPELT_OUT.get(field.name, field.label)),
+        voice.cell(value, field.measure),
+        unit,
+        field.measure == MONEY,
+    )

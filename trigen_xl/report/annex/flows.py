@@ -27,6 +27,7 @@ from trigen_xl.technologies.technology import Unit
 
 _HEIGHT_MM, _GAP_MM, _BAR_MM, _LEFT_MM, _RIGHT_MM = 96.0, 8.0, 2.2, 15.0, 36.0
 _LEAST_FLOWS_MM = 44.0  # of the height, where the gaps between many nodes would take it all
+_FIGURE_MM = 2.9  # the height of a line of figures
 _LOST = Ink.REFERENCE
 _INKS = {f.ELECTRICITY: Ink.PLANT, f.STEAM: Ink.MACHINE_2, f.HEAT: Ink.LOSS, f.COOLING: Ink.THIRD}  # fuels are orange
 _LOSSES = say("Losses")
@@ -147,6 +148,16 @@ class _Stop:
     def kwh(self) -> float:
         return max(sum(leg.link.kwh for leg in legs) for legs in (self.arriving, self.leaving))
 
+    @property
+    def labelled(self) -> tuple[list[_Leg], ...]:
+        """The flows whose figures stand beside a unit: what it makes, and what it takes."""
+        made = [leg for leg in self.leaving if leg.link.ink is not _LOST]
+        return (made, list(self.arriving)) if self.node and self.node.is_unit else ()
+
+    def height_mm(self, mm_per_kwh: float) -> float:
+        """Of its bar, or of its figures where they need more."""
+        return max([self.kwh * mm_per_kwh, *(_FIGURE_MM * len(legs) for legs in self.labelled)])
+
 
 @dataclass(eq=False)
 class _Leg:
@@ -163,7 +174,7 @@ def flows_svg(voice: Voice, flows: EnergyFlows) -> tuple[str, str]:
     mm_per_kwh = min(mm / sum(stop.kwh for stop in stops) for mm, stops in zip(room_mm, stages, strict=True))
     stops = list(itertools.chain(*stages))
     mm_per_kwh = min(mm_per_kwh, 4.0 * len(flows.links) / max(stop.kwh for stop in stops))  # few flows, small picture
-    height_mm = max(sum(stop.kwh * mm_per_kwh + _GAP_MM for stop in stage) for stage in stages)
+    height_mm = max(sum(stop.height_mm(mm_per_kwh) + _GAP_MM for stop in stage) for stage in stages)
     _place(stages, mm_per_kwh, height_mm)
     scale = scale_of(m.KWH, (stop.kwh for stop in stops), 1e5)
 
@@ -191,15 +202,25 @@ def flows_svg(voice: Voice, flows: EnergyFlows) -> tuple[str, str]:
                     linespacing=1,
                 )
                 continue
-            axes.text(stop.x, stop.middle - max(height, 2.4) / 2 - 0.8, name, ha="center", va="bottom", weight="bold")
-            inner = [leg for leg in stop.leaving if leg.link.ink is not _LOST]
-            for end, legs in enumerate((inner, stop.arriving) if node.is_unit else ()):
-                for leg in legs:
-                    middle = leg.tops[end] + leg.link.kwh * mm_per_kwh / 2
+            top = stop.middle - height / 2
+            for end, legs in enumerate(stop.labelled):
+                legs.sort(key=lambda leg: leg.tops[end])
+                middles = _apart([leg.tops[end] + leg.link.kwh * mm_per_kwh / 2 for leg in legs])
+                for leg, middle in zip(legs, middles, strict=True):
                     place = stop.x + (-2 if end else 2), middle + 0.2
                     axes.text(*place, figure(leg.link.kwh), ha="right" if end else "left", va="center", size=8)
+                    top = min(top, middle - _FIGURE_MM / 2)
+            axes.text(stop.x, top - 0.6, name, ha="center", va="bottom", weight="bold")
 
     return svg_of(draw, WIDTH_MM, height_mm, margins=False), voice.unit(m.KWH, scale)
+
+
+def _apart(middles: list[float]) -> list[float]:
+    """Heights for figures, in order: a line apart at least, around the same mean."""
+    if not middles:
+        return []
+    pushed = list(itertools.accumulate(middles, lambda above, own: max(own, above + _FIGURE_MM)))
+    return [one - (sum(pushed) - sum(middles)) / len(middles) for one in pushed]
 
 
 def _stages(links: tuple[Link, ...]) -> list[list[_Stop]]:
@@ -224,11 +245,11 @@ def _stages(links: tuple[Link, ...]) -> list[list[_Stop]]:
 def _place(stages: list[list[_Stop]], mm_per_kwh: float, height_mm: float) -> None:
     """Each stage is stacked from the top, and the flows meet a stop in the order of their other ends."""
     for x, stops in zip(np.linspace(_LEFT_MM, WIDTH_MM - _RIGHT_MM, len(stages)), stages, strict=True):
-        spare = height_mm - sum(stop.kwh * mm_per_kwh + _GAP_MM for stop in stops)
+        spare = height_mm - sum(stop.height_mm(mm_per_kwh) + _GAP_MM for stop in stops)
         top = 0.6 * _GAP_MM + spare / (len(stops) + 1)
         for stop in stops:
-            stop.x, stop.middle = float(x), top + stop.kwh * mm_per_kwh / 2
-            top += stop.kwh * mm_per_kwh + _GAP_MM + spare / (len(stops) + 1)
+            stop.x, stop.middle = float(x), top + stop.height_mm(mm_per_kwh) / 2
+            top += stop.height_mm(mm_per_kwh) + _GAP_MM + spare / (len(stops) + 1)
     for stop in itertools.chain(*stages):
         for end, legs in enumerate((stop.leaving, stop.arriving)):
             top = stop.middle - sum(leg.link.kwh for leg in legs) * mm_per_kwh / 2

@@ -36,6 +36,11 @@ _LIMITS = say(
     "has the same hourly pattern. The results are as good as the assumptions listed in this annex. This is a "
     "feasibility study, not an engineering design."
 )
+_ROUNDING = say(
+    "Amounts of money that the study works out are rounded to three significant digits, since its prices and costs "
+    "are not known more closely. A total may therefore differ from the sum of its rounded parts. Inputs and the "
+    "tables of today's bills are not rounded."
+)
 _STUDIES = {
     "options": (
         say("Options"),
@@ -131,4 +136,6 @@ def method_items(results: Results) -> list[Item]:
         version=__version__,
         fingerprint=results.case.fingerprint(),
     )
+    if not results.case.annex.exact_money:
+        topics.append((say("Rounding"), _ROUNDING))
     return [Remarks("topic", title, [text]) for title, text in (*topics, (say("Version and fingerprint"), identity))]

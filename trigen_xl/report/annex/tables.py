@@ -14,6 +14,7 @@ from trigen_xl.report.words import FIGURE
 Block = dict[str, Any]
 _Fields = Sequence[tuple[Field, Sequence[Value]]]
 
+MOST_ROWS_UNBROKEN = 27  # a longer table may run over the end of a page, as in annex.typ
 _WORDS = (Digits.TEXT, Digits.SENTENCE)
 _LINE = 132  # characters that a line holds in the smallest type that we accept
 _BLUE, _ORANGE = "2B7BC4", "E8860C"
@@ -67,12 +68,11 @@ def table_block(voice: Voice, table: Table) -> Block | None:
 
 def grid_block(voice: Voice, grid: ColourGrid) -> Block:
     every = [value for row in grid.cells for value in row]
-    is_dense = len(grid.across_values) > 9
-    scale = scale_of(grid.measure, every, 1e3 if is_dense else 1e7)
+    scale = scale_of(grid.measure, every, 1e3 if is_dense(grid) else 1e7)
     figures = [value for value in every if isinstance(value, int | float)]
     span = min(figures, default=0.0), max(figures, default=0.0)
     measure = grid.measure
-    if is_dense and scale > 1:  # four digits at most
+    if is_dense(grid) and scale > 1:  # four digits at most
         measure = replace(measure, digits=Digits.HUNDREDTHS if max(map(abs, span)) / scale < 100 else Digits.TENTHS)
     labels = _axis(voice, grid.down, grid.down_values)
     columns = [
@@ -90,6 +90,10 @@ def grid_block(voice: Voice, grid: ColourGrid) -> Block:
     across = _with_unit(voice(grid.across.label), voice.unit(grid.across.measure))
     side = Column(voice(grid.down.label), labels, voice.unit(grid.down.measure), "left", strong=True)
     return block(title, [side], columns, across=across, signed=grid.diverging)
+
+
+def is_dense(grid: ColourGrid) -> bool:
+    return len(grid.across_values) > 9
 
 
 def block(

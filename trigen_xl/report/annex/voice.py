@@ -134,10 +134,14 @@ def is_energy(measure: Measure) -> bool:
     return measure in (KWH, KWH_A_YEAR)
 
 
+def is_money(measure: Measure) -> bool:
+    """An amount, as against a price for each unit."""
+    return measure.digits is Digits.WHOLE and measure.symbol is not None and "{money}" in measure.symbol.template
+
+
 def scale_of(measure: Measure, values: Iterable[Value], limit: float) -> int:
     """The power of 1,000, up to a billion, that brings amounts of money or energy below `limit`."""
-    is_money = measure.digits is Digits.WHOLE and measure.symbol is not None and "{money}" in measure.symbol.template
-    if not (is_money or is_energy(measure)):
+    if not (is_money(measure) or is_energy(measure)):
         return 1
     largest = max((abs(value) for value in values if isinstance(value, int | float)), default=0.0)
     return next((scale for scale in (1, 10**3, 10**6) if largest / scale < limit), 10**9)
