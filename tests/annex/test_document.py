@@ -130,9 +130,9 @@ def test_the_energy_flows_balance(results):
     assert inward["Cooling"] == pytest.approx(400 * 8760, rel=1e-4)
 
 
-def test_every_changed_input_is_listed_as_no_default_with_its_source():
-    case = annex_case.everything()
-    (table,) = (item for item in assumption_items(case, STUDIES) if isinstance(item, Assumptions))
+def test_every_changed_input_is_listed_as_no_default_with_its_source(results):
+    case = results.case
+    (table,) = (item for item in assumption_items(results) if isinstance(item, Assumptions))
     rows = {(row.part, row.label): row for row in table.rows}
     changed = {
         (address.part, address.spec.label)
