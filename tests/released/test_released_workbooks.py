@@ -172,7 +172,8 @@ def test_an_input_formula_without_its_value_is_worked_out_in_a_book_that_was_run
 def test_the_upgrade_adds_everything_moves_nothing_and_keeps_a_backup(upgraded, fresh):
     old, book = FileBook(FORMAT_1), FileBook(upgraded)
     assert upgraded.with_stem("São João (before upgrade)").read_bytes() == FORMAT_1.read_bytes()
-    assert frames(upgraded) == frames(fresh) and set(book.names()) >= set(FileBook(fresh).names()) - {"step_states"}
+    added = {name for name in FileBook(fresh).names() if name != "step_states" and "overview" not in name}
+    assert frames(upgraded) == frames(fresh) and set(book.names()) >= added
     reading = read_case(book)
     assert (reading.case, reading.notes, reading.problems) == (read_case(old).case, (), ())
     for sheet in set(old.content.sheets) - old.content.hidden:

@@ -8,15 +8,20 @@ from typing import Any
 
 import numpy as np
 
+from trigen_xl.engine.billed_demand import with_billed_demand
+from trigen_xl.engine.billed_year import hours_of_the_bills
 from trigen_xl.engine.calendar import Places, places_of, year_of_steps
+from trigen_xl.engine.placing import band_hours
 from trigen_xl.engine.timeline import Timeline
+from trigen_xl.model.bills import utilities_in_use
 from trigen_xl.model.case import Case
 from trigen_xl.model.checks.demand import billed_carriers
 from trigen_xl.model.demand import CARRIERS, DayType, DemandForm
 from trigen_xl.model.messages import Findings, Note, say
 from trigen_xl.model.reference import reference_case
-from trigen_xl.model.schedule import SLOT_MINUTES, coverage, folded, metered_tariff, rows_of, tariff_named
+from trigen_xl.model.schedule import folded, metered_tariff, tariff_named
 from trigen_xl.model.series import Floats
+from trigen_xl.model.shapes import daily_shapes
 from trigen_xl.technologies.flows import COOLING, ELECTRICITY, HEAT_BUSES
 
 
@@ -30,14 +35,6 @@ def timeline_of(case: Case) -> Timeline:
         heat_kw=line.heat_kw * scales.heat_scale,
         cooling_kw=line.cooling_kw * scales.cooling_scale,
     )
-
-
-def band_hours(case: Case) -> dict[str, Floats]:
-    """For each band of the monthly table, its hours in the calendar year by month, day type and slot."""
-    days = np.zeros((12, 4, 1))
-    np.add.at(days, places_of(case, year_of_steps(case.demand.year, 1440))[:2], 1.0)
-    bands = coverage(rows_of(case, metered_tariff(case), case.bands))
-    return {name: grid * days * SLOT_MINUTES / 60 for name, grid in bands.items()}
 
 
 def _monthly_bands(case: Case) -> Timeline:
@@ -125,23 +122,27 @@ def _year(case: Case) -> Timeline:
     full = case.demand.form is DemandForm.FULL_YEAR
     metered = {name: series for name, series in vars(case.year_demand).items() if full and series is not None}
     first = next(iter(metered.values()), None)
-    starts, step = (first.starts, first.step_minutes) if first else (year_of_steps(case.demand.year, 60), 60)
+    has_bills = bool(utilities_in_use(case))
+    if first:
+        starts, step = first.starts, first.step_minutes
+    else:
+        starts, step = hours_of_the_bills(case) if has_bills else year_of_steps(case.demand.year, 60), 60
     places, duration = places_of(case, starts), np.full(len(starts), step / 60)
     notes: list[Note] = []
     power: dict[str, Any] = {f"{name}_kw": np.zeros(len(starts)) for name in CARRIERS}
     if any(f"{name}_kw" not in metered for name in billed_carriers(case)):
         kind = case.demand.building_type
-        shape = sorted((row for row in case.shapes if folded(row.building_type) == folded(kind)), key=lambda r: r.hour)
+        shapes = daily_shapes(case.shapes, kind)
         for name, totals in _monthly_totals(case, notes).items():
             if f"{name}_kw" not in metered and totals.any():
-                table = np.array([[getattr(row, f"{name}_{days}") for row in shape] for days in ("weekday", "weekend")])
-                relative = table[places.day_type.clip(0, 1), places.minute // 60]
+                relative = shapes[name][places.day_type.clip(0, 1), places.minute // 60]
                 power[f"{name}_kw"] = relative * (totals / np.bincount(places.month, relative * duration))[places.month]
                 if full:
                     notes.append(say("The {name} demand comes from the monthly bills.", name=say(name)))
         notes.append(say("Monthly totals are spread over the hours by the daily shapes of '{kind}'.", kind=kind))
     power |= {name: series.values for name, series in metered.items()}
     previous = np.roll(np.arange(len(starts)), 1)
-    return Timeline(
+    line = Timeline(
         case.demand.form, duration, np.ones(len(starts)), *places, previous, starts, (), notes=tuple(notes), **power
     )
+    return with_billed_demand(case, line) if has_bills else line

@@ -6,17 +6,24 @@ import math
 
 import numpy as np
 
-from trigen_xl.engine.calendar import places_of
-from trigen_xl.engine.demand import band_hours
+from trigen_xl.engine.calendar import places_of, year_of_steps
 from trigen_xl.engine.timeline import Timeline
 from trigen_xl.model.alignment import DAY, aligned, minutes_of, subdivided
 from trigen_xl.model.case import Case
 from trigen_xl.model.demand import DemandForm
 from trigen_xl.model.messages import Note
-from trigen_xl.model.schedule import SLOT_MINUTES, SLOTS, folded
+from trigen_xl.model.schedule import SLOT_MINUTES, SLOTS, coverage, folded, metered_tariff, rows_of
 from trigen_xl.model.series import Flags, Floats, Ints, Series, Times
 
 _DAY_TYPES, _SUNDAY = 4, 2
+
+
+def band_hours(case: Case) -> dict[str, Floats]:
+    """For each band of the monthly table, its hours in the calendar year by month, day type and slot."""
+    days = np.zeros((12, 4, 1))
+    np.add.at(days, places_of(case, year_of_steps(case.demand.year, 1440))[:2], 1.0)
+    bands = coverage(rows_of(case, metered_tariff(case), case.bands))
+    return {name: grid * days * SLOT_MINUTES / 60 for name, grid in bands.items()}
 
 
 def mean_in_steps(case: Case, timeline: Timeline, grid: Floats | Flags) -> Floats:

@@ -10,6 +10,7 @@ from trigen_xl.importers.options import ImportOptions, QuestionError
 from trigen_xl.importers.reading import Reading
 from trigen_xl.importers.year import whole_year
 from trigen_xl.model.alignment import aligned, minutes_of, subdivided
+from trigen_xl.model.bills import utilities_in_use
 from trigen_xl.model.carbon import YearCarbon
 from trigen_xl.model.case import Case
 from trigen_xl.model.checks.demand import billed_carriers
@@ -66,7 +67,7 @@ def _change_of_form(case: Case, merged: Case) -> list[Note]:
     for carrier in CARRIERS:
         if getattr(merged.year_demand, f"{carrier}_kw") is not None:
             continue
-        if carrier in billed_carriers(case):
+        if carrier in (*billed_carriers(case), *(utility.carrier for utility in utilities_in_use(case))):
             notes.append(say("The monthly bills still give the {carrier} demand.", carrier=carrier))
         else:
             notes.append(say("The full year has no {carrier} demand until you import it too.", carrier=carrier))

@@ -11,7 +11,16 @@ from trigen_xl.model.carbon import Carbon, YearCarbon, grid_factor_of
 from trigen_xl.model.catalogue import DEFAULT_CATALOGUE, Entry
 from trigen_xl.model.cba import Cba, CbaUnit
 from trigen_xl.model.declare import Part, part
-from trigen_xl.model.demand import Demand, MonthlyBand, MonthlyBill, ShapeHour, TypicalDay, TypicalHour, YearDemand
+from trigen_xl.model.demand import (
+    Demand,
+    MonthlyBand,
+    MonthlyBill,
+    ReceivedBill,
+    ShapeHour,
+    TypicalDay,
+    TypicalHour,
+    YearDemand,
+)
 from trigen_xl.model.equipment import Connection, LoadPoint, Outage, PricePoint, Reference, TemperaturePoint
 from trigen_xl.model.finance import Finance, Overhaul, Yardsticks
 from trigen_xl.model.fuels import FuelSupply, YearGas
@@ -90,13 +99,24 @@ class Case:
     )
 
     demand: Demand = part(Demand(), "Demand", "Demand")
+    bills: tuple[ReceivedBill, ...] = part(
+        (),
+        "Demand",
+        "Bills as received",
+        "A year of them, with any dates. Gas goes in the same row, or in its own where its dates differ.",
+        row=ReceivedBill,
+        room=120,
+        spare=24,
+        since=3,
+    )
     monthly_bills: tuple[MonthlyBill, ...] = part(
         tuple(MonthlyBill(month=month) for month in range(1, 13)),
         "Demand",
         "Monthly bills",
-        "Twelve totals. Heat and cooling are useful energy, not fuel; electricity leaves out the chillers.",
+        "Or twelve totals. Heat and cooling are useful energy, not fuel; electricity leaves out the chillers.",
         row=MonthlyBill,
         room=12,
+        rare=True,
     )
     monthly_bands: tuple[MonthlyBand, ...] = part(
         (), "Demand", "Monthly bands", "Energy in each month and tariff band.", row=MonthlyBand, room=72, rare=True
@@ -113,7 +133,7 @@ class Case:
         "Daily shapes",
         "24 rows for each building type; only proportions matter.",
         row=ShapeHour,
-        room=240,
+        room=432,
     )
     year_demand: YearDemand = part(
         YearDemand(),

@@ -70,6 +70,7 @@ class Part:
     rare: bool = False  # only its heading shows until it is opened
     optional: bool = False  # not even its heading, or its sheet, shows until it is used
     since: int = 1  # the workbook format that added it
+    spare: int = 0  # the rows of a table that are in sight even while it is empty, where a few would not do
 
 
 REQUIRED: Any = dataclasses.MISSING

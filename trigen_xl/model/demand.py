@@ -1,5 +1,6 @@
 """The site's demand for electricity, heat and cooling, in any of four forms."""
 
+import datetime
 from dataclasses import dataclass
 from enum import StrEnum
 
@@ -41,7 +42,7 @@ def _growth(label: str) -> float:
 class Demand:
     form: DemandForm = choice(DemandForm.MONTHLY_BILLS, "Demand is given as", "Only the chosen form's table is used.")
     building_type: str = text(
-        "Hotel", "Building type", "Picks the daily shapes that spread monthly bills over the hours."
+        "Hotel", "Building type", "One of the Shapes sheet. Its daily shapes spread the bills over the hours."
     )
     year: int = whole(
         2025, "Calendar year", "", "Sets the weekdays where demand has no dates.", low=1990, high=2100, rare=True
@@ -65,10 +66,39 @@ class Demand:
     electricity_growth: float = _growth("Electricity demand growth")
     heat_growth: float = _growth("Heat demand growth")
     cooling_growth: float = _growth("Cooling demand growth")
+    kitchen_share: float = percent(
+        0.0,
+        "Gas for the kitchen",
+        "And for all else that is no boiler. An engine's heat cannot replace it.",
+        "% of the gas",
+    )
+    cooling_balance_c: float | None = number(
+        None,
+        "Chillers run on days above",
+        "°C",
+        "The day's mean. Empty: as the bills show, or else as is usual for the building type.",
+        low=-30.0,
+        high=30.0,
+        rare=True,
+    )
 
     @property
     def grows(self) -> bool:
         return bool(self.electricity_growth or self.heat_growth or self.cooling_growth)
+
+
+@dataclass(frozen=True, kw_only=True)
+class ReceivedBill:
+    """A bill for electricity, gas or both. A bill with bands has a row for each, with the same dates."""
+
+    start: datetime.date = declare(Kind.DATE, REQUIRED, "From", "", "The bill's first day.")
+    end: datetime.date = declare(Kind.DATE, REQUIRED, "To", "", "Its last day, or the day that the next bill starts.")
+    electricity_kwh: float | None = number(None, "Electricity", "kWh", "As billed, with the chillers.")
+    peak_kw: float | None = number(None, "Peak", "kW", "As measured, not as contracted or ratcheted. May stay empty.")
+    electricity_paid: float | None = number(None, "Paid for electricity", "{money}", "May stay empty.", low=None)
+    gas: float | None = number(None, "Gas", "as billed", "In the unit of 'Gas is billed per' on Tariff.")
+    gas_paid: float | None = number(None, "Paid for gas", "{money}", "May stay empty.")
+    band: str = text("", "Band", "Only where the bill has bands: a row for each, named as on Tariff.")
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -1,10 +1,16 @@
 """Default daily shapes: each hour in per cent of the mean.
 
-They are the yearly means of the US DOE commercial reference buildings in Chicago (hotel, hospital,
-large office, mid-rise flats), as published with NREL's REopt.jl under Apache-2.0.
+They are the yearly means of the US DOE commercial reference buildings in Chicago (large hotel, hospital, large office,
+mid-rise flats, secondary school, supermarket, full-service restaurant, outpatient clinic, small hotel), as published
+with NREL's REopt.jl under Apache-2.0. The types whose names say "made up" rest on no measurement.
 """
 
-from trigen_xl.model.demand import ShapeHour
+from collections.abc import Iterable
+
+import numpy as np
+
+from trigen_xl.model.demand import CARRIERS, ShapeHour
+from trigen_xl.model.series import Floats
 
 _SHAPES = {
     "Hotel": {
@@ -39,6 +45,85 @@ _SHAPES = {
         "cooling_weekday": "34 28 25 22 23 30 43 62 84 112 140 162 180 193 204 217 216 208 173 137 109 83 63 46",
         "cooling_weekend": "28 22 18 16 17 24 36 46 63 85 105 124 137 143 149 156 162 156 129 100 77 58 41 29",
     },
+    "School": {
+        "electricity_weekday": "52 53 53 54 53 68 113 166 178 179 181 181 180 180 178 175 158 149 151 147 88 51 52 52",
+        "electricity_weekend": "53 54 54 54 53 51 49 45 44 44 44 44 44 44 44 45 46 48 51 53 53 54 54 55",
+        "heat_weekday": "11 13 14 17 18 156 375 278 229 207 189 173 166 164 160 151 153 176 183 189 153 4 4 6",
+        "heat_weekend": "22 24 26 27 30 31 32 16 14 14 13 11 10 9 8 8 9 11 11 13 19 34 31 32",
+        "cooling_weekday": "1 0 0 0 0 55 73 119 167 211 251 279 298 313 324 327 292 210 168 134 5 6 4 1",
+        "cooling_weekend": "2 0 1 0 0 0 3 4 7 9 17 27 29 32 39 38 34 28 20 12 7 6 3 3",
+    },
+    "Supermarket": {
+        "electricity_weekday": "52 52 52 56 57 77 86 110 136 140 146 148 145 143 141 140 141 137 132 122 96 60 58 59",
+        "electricity_weekend": "51 50 51 53 53 67 75 90 100 113 127 133 133 131 129 128 124 117 106 99 86 57 57 57",
+        "heat_weekday": "28 32 40 41 43 127 218 181 146 122 109 99 92 89 87 87 92 102 112 120 119 87 10 25",
+        "heat_weekend": "39 45 54 54 58 172 279 232 185 158 136 122 111 105 101 101 114 146 164 174 170 109 14 31",
+        "cooling_weekday": "0 0 0 0 0 13 14 35 89 140 192 230 262 287 303 302 280 216 157 103 87 0 0 0",
+        "cooling_weekend": "0 0 0 0 0 5 8 18 42 81 113 157 180 193 199 196 176 116 71 43 38 0 0 0",
+    },
+    "Restaurant": {
+        "electricity_weekday": (
+            "53 44 44 45 59 93 119 123 109 115 124 123 109 102 102 115 125 128 119 115 116 116 117 85"
+        ),
+        "electricity_weekend": (
+            "52 44 44 45 58 93 119 123 109 115 124 123 109 102 102 115 125 128 119 116 116 115 117 85"
+        ),
+        "heat_weekday": "92 1 1 2 55 144 147 141 127 118 112 98 87 86 92 97 101 107 112 113 120 129 127 135",
+        "heat_weekend": "102 1 3 5 73 167 144 124 126 133 128 115 106 102 102 103 108 116 119 119 128 135 133 145",
+        "cooling_weekday": "0 0 0 0 5 11 38 70 88 125 185 242 225 195 177 209 234 249 186 147 93 65 43 16",
+        "cooling_weekend": "0 0 0 0 1 6 35 62 64 101 140 173 165 147 141 162 160 173 136 98 62 42 28 8",
+    },
+    "Clinic": {
+        "electricity_weekday": "56 58 57 70 80 107 134 142 148 150 149 143 144 145 143 141 142 109 92 85 72 58 57 57",
+        "electricity_weekend": "59 64 61 70 74 89 97 107 110 111 108 107 105 108 106 103 97 84 73 74 66 60 59 61",
+        "heat_weekday": "89 87 91 109 145 142 133 126 118 111 106 102 99 96 89 85 86 83 79 91 85 80 85 87",
+        "heat_weekend": "87 107 89 113 125 135 116 117 103 107 95 99 90 95 88 94 88 93 82 99 86 94 88 98",
+        "cooling_weekday": "67 52 62 79 86 96 106 118 128 138 145 151 156 158 157 154 150 118 109 99 72 69 62 61",
+        "cooling_weekend": "51 55 43 63 61 70 74 87 88 101 101 107 110 114 108 115 102 90 80 77 58 62 53 54",
+    },
+    "Small hotel": {
+        "electricity_weekday": "71 68 67 69 75 102 129 121 112 91 82 81 81 81 81 85 101 123 139 157 155 128 93 76",
+        "electricity_weekend": "78 73 71 73 75 93 112 136 132 102 87 85 85 85 84 88 101 130 147 159 160 137 101 80",
+        "heat_weekday": "83 83 86 90 98 114 124 143 138 124 114 107 103 103 102 68 54 73 83 82 96 99 89 85",
+        "heat_weekend": "93 98 99 104 110 112 122 162 162 141 131 118 112 108 109 73 57 67 81 89 93 105 105 95",
+        "cooling_weekday": "56 49 44 41 43 68 96 98 117 119 125 132 137 140 140 135 129 130 134 138 136 110 80 65",
+        "cooling_weekend": "53 45 40 36 35 45 67 109 123 116 118 122 127 129 128 120 109 116 122 127 124 102 74 60",
+    },
+}
+
+# The day's mean temperature above which cooling rises in a straight line, fitted to the same buildings' days.
+# Hospitals and clinics chill their air to dry it, and so cool in winter too.
+_COOLING_BALANCE_C = {
+    "hotel": 8.0,
+    "hospital": -12.0,
+    "office": 10.0,
+    "flats": 18.0,
+    "school": 15.0,
+    "supermarket": 18.0,
+    "restaurant": 17.0,
+    "clinic": -4.0,
+    "small hotel": 6.0,
+}
+_OTHER_COOLING_BALANCE_C = 18.0  # the customary base of cooling degree days, 65 °F
+
+
+def _made_up(weekday: range, weekend: range, closed: tuple[int, int, int]) -> dict[str, str]:
+    """100 in the hours of use; outside them, the `closed` levels of electricity, heat and cooling."""
+    return {
+        f"{carrier}_{days}": " ".join(str(100 if hour in hours else level) for hour in range(24))
+        for carrier, level in zip(CARRIERS, closed, strict=True)
+        for days, hours in (("weekday", weekday), ("weekend", weekend))
+    }
+
+
+_NEVER, _WORKS_CLOSED = range(0), (25, 15, 15)
+_SHAPES |= {
+    # A pool is heated, filtered and ventilated all night.
+    "Leisure centre with pool (made up)": _made_up(range(6, 22), range(8, 20), (50, 65, 20)),
+    "Industry, one shift (made up)": _made_up(range(7, 16), _NEVER, _WORKS_CLOSED),
+    "Industry, two shifts (made up)": _made_up(range(6, 22), _NEVER, _WORKS_CLOSED),
+    "Industry, three shifts (made up)": _made_up(range(24), _NEVER, _WORKS_CLOSED),
+    "Industry, continuous (made up)": _made_up(range(24), range(24), _WORKS_CLOSED),
 }
 
 DEFAULT_SHAPES = tuple(
@@ -46,3 +131,20 @@ DEFAULT_SHAPES = tuple(
     for name, shape in _SHAPES.items()
     for hour in range(24)
 )
+
+
+def _plain(name: str) -> str:
+    return " ".join(name.split()).casefold()
+
+
+def daily_shapes(shapes: Iterable[ShapeHour], building_type: str) -> dict[str, Floats]:
+    """For each carrier, the building type's weekday and weekend as two rows of 24 hours."""
+    hours = sorted((row for row in shapes if _plain(row.building_type) == _plain(building_type)), key=lambda r: r.hour)
+    return {
+        name: np.array([[getattr(row, f"{name}_{days}") for row in hours] for days in ("weekday", "weekend")], float)
+        for name in CARRIERS
+    }
+
+
+def usual_cooling_balance_c(building_type: str) -> float:
+    return _COOLING_BALANCE_C.get(_plain(building_type), _OTHER_COOLING_BALANCE_C)

@@ -14,7 +14,7 @@ from trigen_xl.workbook.xlsx.saved_values import bring_up_to_date
 from trigen_xl.workbook.xlsx.spreadsheet import Spreadsheet
 
 # The calculator takes most of a minute over the formulas of these hidden sheets.
-_WORKINGS = ("snapshot_tests", "snapshot_cells", "map_workings")
+_WORKINGS = ("snapshot_tests", "snapshot_cells", "map_workings", "overview_workings")
 
 
 class FileBook:

@@ -12,7 +12,7 @@ from trigen_xl.model.declare import Kind, Spec
 from trigen_xl.model.names import SERIES_PARTS, single_inputs, value_of
 from trigen_xl.model.parse import cell_value
 from trigen_xl.model.typed_calendar import MONTH_NAMES
-from trigen_xl.workbook import layout, price_map
+from trigen_xl.workbook import demand_overview, layout, price_map
 from trigen_xl.workbook.book import LAST_ROW, Area, Cell, Formula
 from trigen_xl.workbook.input_cells import alignment, input_format, validation
 from trigen_xl.workbook.inputs import table_cells
@@ -156,6 +156,8 @@ class InputSheet:
                 self.row += 1
             if not self.is_data:
                 self._gap()
+            if key == "bills":
+                self._overview()
             if key == "bands":
                 self._price_map()
                 self._gap()
@@ -173,6 +175,16 @@ class InputSheet:
     def _gap(self) -> None:
         self._size(self.row, 9)
         self.row += 1
+
+    def _overview(self) -> None:
+        """The room for its charts; `demand_overview` draws them."""
+        self.name("part_overview", self.row, 0)
+        self.heading(
+            {0: "Demand as given", 1: "A run fits the hours to the peaks and the weather, and finds the cooling."}
+        )
+        self._size(self.row, demand_overview.CHART_POINTS)
+        self.row += 1
+        self._gap()
 
     def _price_map(self) -> None:
         """The frame; `price_map.blocks` fills it."""
@@ -274,7 +286,7 @@ class InputSheet:
         if key == "bands":
             self.name("map_labels", first - 2, 0, 1, len(specs))
         for index in range(room):
-            spare = index >= count + _SPARE_ROWS
+            spare = index >= max(count + _SPARE_ROWS, parts()[key].spare)
             record = [column[index] if index < count else None for column in cells.values()]
             lines = self._lines_for(specs.values(), record, 0)
             row = self._line(lines, level + spare, closed or spare)

@@ -26,7 +26,7 @@ UPGRADE = "Close the workbook and give it to `trigen-xl upgrade`, which adds wha
 SOURCE_LABEL = "Source"
 START = "start"
 _HEADING = re.compile(
-    rf"part_(?:{'|'.join(parts())}|price_map|optional)(?:_\d+)?"
+    rf"part_(?:{'|'.join(parts())}|price_map|overview|optional)(?:_\d+)?"
 )  # an upgrade numbers a second heading
 _START_SPEC = Spec(Kind.DATE, "Start", "date and time", "The step's start on the local clock.")
 

@@ -13,6 +13,7 @@ from trigen_xl.model.messages import refusal
 from trigen_xl.model.names import single_inputs
 from trigen_xl.workbook import atomic, checklist, choice_lists, inputs_name, price_map, staleness
 from trigen_xl.workbook.book import Area
+from trigen_xl.workbook.demand_overview import add_overview
 from trigen_xl.workbook.input_cells import INPUT_NAMES
 from trigen_xl.workbook.input_sheet import InputSheet, put
 from trigen_xl.workbook.layout import is_table
@@ -63,6 +64,7 @@ def workbook_bytes(case: Case, buttons: bool, more: Callable[[Styles], None] | N
     staleness.add_sheets(styles)
     _list_input_names(styles)
     _fill_price_map(next(sheet for sheet in others if "map_prices" in sheet.areas))
+    _add_demand_overview(others)
     choice_lists.add_sheet(workbook)
     workbook.define_name(inputs_name.NAME, _all_inputs(start, order[1:]))
     if more:
@@ -131,6 +133,12 @@ def _all_inputs(start: InputSheet, other_sheets: list[str]) -> str:
     """The name for worksheet functions. Every press writes on Start, so of that sheet it watches the inputs alone."""
     cells = [name for name in start.areas if name in single_inputs() or name.startswith("table_")]
     return f"=INDEX({inputs_name.formula(other_sheets).removeprefix('=')},1+0*COUNTA({','.join(cells)}))"
+
+
+def _add_demand_overview(sheets: list[InputSheet]) -> None:
+    demand = next(sheet for sheet in sheets if "part_overview" in sheet.areas)
+    areas = {name: area for sheet in sheets for name, area in sheet.areas.items()}
+    add_overview(demand.styles, demand.sheet, areas, sum(7 * width + 5 for width in demand.widths))
 
 
 def _fill_price_map(tariff: InputSheet) -> None:

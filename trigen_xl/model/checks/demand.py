@@ -7,7 +7,9 @@ from collections import Counter
 import numpy as np
 
 from trigen_xl.model.alignment import DAY, minutes_of
+from trigen_xl.model.bills import utilities_in_use
 from trigen_xl.model.case import Case
+from trigen_xl.model.checks.bills import check_bills
 from trigen_xl.model.demand import CARRIERS, DemandForm
 from trigen_xl.model.messages import Findings
 from trigen_xl.model.schedule import folded
@@ -49,17 +51,21 @@ def billed_carriers(case: Case) -> list[str]:
     return [name for name in CARRIERS if any(getattr(row, f"{name}_kwh") for row in case.monthly_bills)]
 
 
-def _check_bills(case: Case, carriers: list[str], findings: Findings) -> None:
-    if sorted(row.month for row in case.monthly_bills) != list(range(1, 13)):
-        findings.add("monthly_bills", "The months are not 1 to 12, once each.", "Give one row for each month.")
+def check_shape(case: Case, carriers: list[str], findings: Findings) -> None:
     shape = [row for row in case.shapes if folded(row.building_type) == folded(case.demand.building_type)]
     if sorted(row.hour for row in shape) != list(range(24)):
-        known = ", ".join(dict.fromkeys(row.building_type for row in case.shapes))
+        known = "; ".join(dict.fromkeys(row.building_type for row in case.shapes))
         message = "The Shapes sheet lacks 24 hours for this building type."
         findings.add("demand_building_type", message, f"Choose from {known}, or add it.", case.demand.building_type)
     for name in carriers:
         if shape and not any(getattr(row, f"{name}_{days}") for row in shape for days in ("weekday", "weekend")):
             findings.add("shapes", f"The daily shape of {name} is zero throughout.", "Give it values.")
+
+
+def _check_monthly_totals(case: Case, carriers: list[str], findings: Findings) -> None:
+    if sorted(row.month for row in case.monthly_bills) != list(range(1, 13)):
+        findings.add("monthly_bills", "The months are not 1 to 12, once each.", "Give one row for each month.")
+    for name in carriers:
         for number, row in enumerate(case.monthly_bills, 1):
             if getattr(row, f"{name}_kwh") is None:
                 findings.add(f"monthly_bills[{number}].{name}_kwh", "This month is empty.", "Type its kWh, or 0.")
@@ -83,28 +89,36 @@ def _check_typical_days(case: Case, findings: Findings) -> None:
 def check_demand(case: Case, findings: Findings) -> None:
     form, billed = case.demand.form, billed_carriers(case)
     metered = [name for name in CARRIERS if getattr(case.year_demand, f"{name}_kw") is not None]
+    received = [utility.carrier for utility in utilities_in_use(case)]
     given = {
-        DemandForm.MONTHLY_BILLS: (billed, "monthly_bills"),
+        DemandForm.MONTHLY_BILLS: (billed or received, "bills" if case.bills else "monthly_bills"),
         DemandForm.MONTHLY_BANDS: (case.monthly_bands, "monthly_bands"),
         DemandForm.TYPICAL_DAYS: (case.typical_days, "typical_days"),
         DemandForm.FULL_YEAR: (metered, "year_demand"),
     }
     if case.demand.split_electricity_bills and form is not DemandForm.MONTHLY_BILLS:
         findings.add("demand_split_electricity_bills", "Only monthly bills can be split.", "Set it to No.")
+    elif case.demand.split_electricity_bills and "electricity" in received:
+        message = "Bills as received are split by the weather, not by this switch."
+        findings.add("demand_split_electricity_bills", message, "Set it to No, and import a weather file.")
     elif case.demand.split_electricity_bills and "electricity" not in billed:
         findings.add("demand_split_electricity_bills", "There are no electricity bills to split.", "Set it to No.")
     if not given[form][0]:
         findings.add(
             given[form][1], f"There is no demand in the form '{form}'.", "Fill this table, or choose another form."
         )
-    elif form is DemandForm.MONTHLY_BILLS:
-        _check_bills(case, billed, findings)
+    elif form in (DemandForm.MONTHLY_BILLS, DemandForm.FULL_YEAR):
+        if form is DemandForm.FULL_YEAR:
+            check_series("year_demand", case.year_demand, findings)
+            billed = [name for name in billed if name not in metered]
+        if billed:
+            _check_monthly_totals(case, billed, findings)
+        if billed or received:
+            check_shape(case, billed + received, findings)
+        if case.bills:
+            check_bills(case, findings)
     elif form is DemandForm.TYPICAL_DAYS:
         _check_typical_days(case, findings)
-    elif form is DemandForm.FULL_YEAR:
-        check_series("year_demand", case.year_demand, findings)
-        if spread := [name for name in billed if name not in metered]:
-            _check_bills(case, spread, findings)
     else:
         for (month, band), count in Counter((row.month, folded(row.band)) for row in case.monthly_bands).items():
             if count > 1:

@@ -9,6 +9,7 @@ import numpy as np
 from trigen_xl.model.case import Case
 from trigen_xl.model.declare import specs_of
 from trigen_xl.model.demand import ShapeHour
+from trigen_xl.model.doubts.bills import bill_slips
 from trigen_xl.model.doubts.doubt import Doubt, Limits, judge, rounded, rows, shown
 from trigen_xl.model.doubts.loads import HOURS_A_MONTH, Load, high
 from trigen_xl.model.doubts.price_level import PriceLevel, gas_per_kwh
@@ -49,12 +50,13 @@ def demand_slips(case: Case, loads: Mapping[str, Load], level: PriceLevel | None
         load = loads[carrier]
         words = say("the column's mean of {kw} kW {finding}", kw=shown(rounded(load.mean_kw)), finding=finding)
         yield _doubt(carrier, load, int(np.flatnonzero(load.typed)[0]), words, _likely_unit(carrier, load, is_low))
-    if any(load.table == "monthly_bills" for load in loads.values()):
+    yield from bill_slips(case)
+    if any(load.is_spread_by_shapes for load in loads.values()):
         yield from _shape_slips(case)
 
 
 def _doubt(carrier: str, load: Load, row: int, finding: Note, question: Note) -> Doubt:
-    label, value = say(carrier.capitalize()), shown(float(load.typed[row]))
+    label, value = say("Gas") if load.field == "gas" else say(carrier.capitalize()), shown(float(load.typed[row]))
     words = say(
         "{input} is {value}, and {finding}. {question}", input=label, value=value, finding=finding, question=question
     )
@@ -68,6 +70,8 @@ def _likely_unit(carrier: str, load: Load, is_low: bool) -> Note:
             if is_low
             else say("Is the column in W or Btu/h? It must be in kW.")
         )
+    if load.field == "gas":
+        return say("Is it in the unit of 'Gas is billed per' on Tariff?")
     if not is_low:
         return say("Is the column in Wh or Btu? It must be in kWh.")
     if carrier == "heat":
@@ -144,6 +148,8 @@ def _wrong_units(loads: Mapping[str, Load]) -> dict[str, tuple[Note, bool]]:
 
 
 def _is_steady_bill(load: Load) -> bool:
+    if load.table == "bills":
+        return load.peak_kw < _SEASONAL * load.mean_kw
     return load.table == "monthly_bills" and load.typed.max() < _SEASONAL * np.median(load.typed)
 
 

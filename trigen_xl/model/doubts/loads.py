@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from trigen_xl.model.bills import Utility, billing_periods, heat_kwh_per_gas_unit, latest_year, utilities_in_use
 from trigen_xl.model.case import Case
 from trigen_xl.model.demand import CARRIERS, DemandForm
 from trigen_xl.model.schedule import folded
@@ -27,7 +28,11 @@ class Load:
 
     @property
     def is_monthly(self) -> bool:
-        return self.field.endswith("_kwh")
+        return self.field.endswith("_kwh") or self.table == "bills"
+
+    @property
+    def is_spread_by_shapes(self) -> bool:
+        return self.table in ("bills", "monthly_bills")
 
     def cell(self, row: int) -> str:
         return f"{self.table}[{row + 1}].{self.field}"
@@ -44,6 +49,9 @@ def _load(case: Case, carrier: str) -> Load:
     if form is DemandForm.FULL_YEAR and (series := getattr(case.year_demand, field)) is not None:
         months = series.starts.astype("datetime64[M]").astype(np.intp) % 12
         return Load("year_demand", field, series.values, float(series.values.mean()), high(series.values), months)
+    for utility in utilities_in_use(case):
+        if utility.carrier == carrier:
+            return _billed_load(case, utility)
     if form is DemandForm.TYPICAL_DAYS:
         days = {folded(day.name): day.days_per_year for day in case.typical_days}
         kw = np.array([getattr(row, field) for row in case.typical_hours], dtype=float)
@@ -54,6 +62,14 @@ def _load(case: Case, carrier: str) -> Load:
     months = np.array([(row.month - 1) % 12 for row in getattr(case, table)], dtype=np.intp)
     monthly_kw = np.bincount(months, kwh, 12) / HOURS_A_MONTH
     return Load(table, f"{carrier}_kwh", kwh, float(monthly_kw.mean()), float(monthly_kw.max()), months)
+
+
+def _billed_load(case: Case, utility: Utility) -> Load:
+    kwh_per_unit = heat_kwh_per_gas_unit(case) if utility is Utility.GAS else 1.0
+    periods = latest_year(billing_periods(case.bills, utility))
+    kw = np.array([period.use * kwh_per_unit / (24 * period.days) for period in periods])
+    typed = np.array([getattr(row, utility.use_column) or 0.0 for row in case.bills], dtype=float)
+    return Load("bills", utility.use_column, typed, float(kw.mean()), float(kw.max()), None)
 
 
 def high(values: Floats) -> float:

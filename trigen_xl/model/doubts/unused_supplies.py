@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
+from trigen_xl.model.bills import utilities_in_use
 from trigen_xl.model.case import Case
 from trigen_xl.model.doubts.doubt import Doubt, rows
 from trigen_xl.model.doubts.filled import because_of, ignored_part
@@ -20,7 +21,7 @@ def unused_supplies(case: Case, used: InUse) -> Iterator[Doubt]:
         if isinstance(unit, SolarSource) and key not in used.units and getattr(case.year_solar, unit.series_field):
             yield ignored_part("year_solar", because_of(case, f"{key}_status"), f"year_solar[1].{unit.series_field}")
     filled = [field for field, series in vars(case.year_weather).items() if series is not None]
-    if filled and not _follows_the_weather(case, used):
+    if filled and not (utilities_in_use(case) or _follows_the_weather(case, used)):
         why = say("no solar unit takes its output from it, and no unit has a performance by air temperature")
         yield ignored_part("year_weather", why, f"year_weather[1].{filled[0]}")
     burnt = {bus for key in used.units for bus in case.unit(key).fuels}
