@@ -1,4 +1,4 @@
-"""The demo: the thesis's Brazilian hospital, on monthly bands. The same synthetic demand is there by the hour too."""
+"""The thesis's Brazilian hospital, on monthly bands. The same synthetic demand is there by the hour too."""
 
 from dataclasses import replace
 

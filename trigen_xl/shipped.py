@@ -14,6 +14,7 @@ if TYPE_CHECKING:
     from trigen_xl.model.case import Case
 
 EXAMPLES = (
+    "leisure-centre",
     "hospital",
     "flats",
     "university",

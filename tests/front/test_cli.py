@@ -155,7 +155,7 @@ def test_the_demo_takes_a_free_name(tmp_path, cli, monkeypatch):
         (tmp_path / name).write_text("mine")
     assert cli("demo", tmp_path).code == 0
     made = [path.name for path in sorted(tmp_path.iterdir()) if path.read_bytes() != b"mine"]
-    assert made == ["hospital-3.pdf", "hospital-3.xlsm"]
+    assert made == ["hospital-3.pdf", "hospital-3.xlsm", "leisure-centre.pdf", "leisure-centre.xlsm"]
 
 
 def test_an_unexpected_error_gives_a_message_and_a_log(book, cli, monkeypatch, tmp_path):

@@ -7,10 +7,12 @@ from small_cases import NO_HURRY
 
 import trigen_xl
 from trigen_xl.model.names import single_inputs, with_values
+from trigen_xl.report.checks import failures
 from trigen_xl.shipped import EXAMPLES, folder
 from trigen_xl.workbook.file_book import FileBook
 
 STUDIES = {
+    "leisure-centre": {"optimum", "bill", "size_curve", "grid", "cba", "options"},
     "hospital": {"optimum", "bill", "size_curve", "grid", "cba", "sensitivity"},
     "flats": {"optimum", "bill", "size_curve", "grid"},
     "university": {"optimum", "bill", "size_curve", "grid"},
@@ -20,11 +22,15 @@ STUDIES = {
     "zagreb-flats": {"optimum", "bill", "strategies"},
     "rome-hotel": {"optimum", "bill", "size_curve", "scenarios"},
 }
+# Of a full year with three quotes, two cells of the grid must do.
+QUICKER = {"grid_discount_rates": (0.08, 0.24), "grid_exchange_rates": (0.86,), "options_switching_prices": False}
 
 
 @pytest.mark.parametrize("name", EXAMPLES)
 def test_an_example_runs_and_pays(name, tmp_path):
-    case = with_values(trigen_xl.example(name), {"search_seconds": NO_HURRY})
+    case = with_values(
+        trigen_xl.example(name), {"search_seconds": NO_HURRY} | (QUICKER if name == "leisure-centre" else {})
+    )
     book = trigen_xl.new(tmp_path / "example.xlsx", case)
     results = trigen_xl.run(book)
 
@@ -44,7 +50,18 @@ def test_an_example_runs_and_pays(name, tmp_path):
         opened = FileBook(book)
         area = opened.names()["result_strategies_cost"]
         assert opened.read(area.sheet)[area.row][area.column : area.column + 5] == pytest.approx(costs)
-    if "grid" in found:
+    if "options" in found:
+        rows, npv = found["options"]["rows"], found["optimum"]["npv"]
+        assert len(rows) >= 7 and max(row["npv"] for row in rows) == pytest.approx(npv)
+        assert (
+            found["grid"]["cells"][0]["npv"] == pytest.approx(npv, rel=0.005) and found["grid"]["cells"][1]["npv"] < 0
+        )
+        assert not failures(results) and not results.notes
+        opened = FileBook(book)
+        area = opened.names()["result_options_npv"]
+        written = [row[area.column] for row in opened.read(area.sheet)[area.row : area.row + len(rows)]]
+        assert written == pytest.approx([row["npv"] for row in rows])
+    elif "grid" in found:
         assert len(found["grid"]["cells"]) == 2 * 16 * 16
 
 

@@ -76,7 +76,7 @@ def test_the_wheel_holds_every_file_and_runs_the_demo(wheel, every_file, tmp_pat
 
     said = call(command, "demo", "first look", folder=tmp_path)
 
-    assert "NPV" in said
+    assert "NPV" in said and said.index("leisure centre") < said.index("hospital")
     assert (tmp_path / "first look" / "hospital.pdf").read_bytes().startswith(b"%PDF")
     with zipfile.ZipFile(tmp_path / "first look" / "hospital.xlsm") as archive:
         assert "xl/vbaProject.bin" in archive.namelist()

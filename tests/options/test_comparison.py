@@ -71,7 +71,7 @@ def test_a_steps_irr_makes_its_extra_cash_worth_nothing(results):
     assert len(results.options.steps) >= 6
     for step in results.options.steps:
         new, old = rows[step.name], rows[step.against]
-        cheaper = [one.npv for one in rows.values() if one.cash.investment < new.cash.investment]
+        cheaper = [one.npv for one in rows.values() if one.cash.outlay < new.cash.outlay]
         assert old.npv >= max(cheaper) and step.npv == pytest.approx(new.npv - old.npv)
         if (rate := step.irr.value) is not None:
             assert (new.cash.net - old.cash.net) @ (1 + rate) ** -np.arange(16.0) == pytest.approx(0, abs=0.1)

@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 import itertools
+from functools import partial
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
@@ -15,6 +16,9 @@ from trigen_xl.model.messages import Findings
 from trigen_xl.model.studies import Run
 from trigen_xl.shipped import EXAMPLES
 from trigen_xl.studies.progress import Progress, within
+
+if TYPE_CHECKING:
+    from trigen_xl.studies.runner import Results
 
 BookArgument = Annotated[Path, typer.Argument(metavar="BOOK", help="The workbook, .xlsx or .xlsm.", show_default=False)]
 CopyOption = Annotated[
@@ -28,28 +32,31 @@ SetOption = Annotated[
     list[str] | None,
     typer.Option("--set", metavar="NAME=VALUE", help="Use this value in place of the cell's, once. Repeatable."),
 ]
+_DEMOS = ("leisure-centre", "hospital")
 
 
 def demo(
     context: typer.Context,
     folder: Annotated[Path, typer.Argument(metavar="DIR", help="Where to put it.")] = Path("demo"),
 ) -> None:
-    """Build an example workbook, run it, and write its annex."""
-    from trigen_xl import api
+    """Build two example workbooks, run them, and write their annexes."""
     from trigen_xl.cli.summary import show_results
 
-    names = itertools.chain(["hospital"], (f"hospital-{number}" for number in itertools.count(2)))
-    pairs = ((folder / f"{name}.xlsm", folder / f"{name}.pdf") for name in names)
-    book, pdf = next(pair for pair in pairs if not any(path.exists() for path in pair))
+    for example in _DEMOS:
+        names = itertools.chain([example], (f"{example}-{number}" for number in itertools.count(2)))
+        pairs = ((folder / f"{name}.xlsm", folder / f"{name}.pdf") for name in names)
+        book, pdf = next(pair for pair in pairs if not any(path.exists() for path in pair))
+        show_results(context.obj, work(partial(_build_and_run, example, book, pdf)))
+        context.obj.say(f"Saved {book} and {pdf}\n")
 
-    def build_and_run(progress: Progress) -> api.Results:
-        progress("Building the workbook", 0.0)
-        results = api.run(api.new(book, "hospital"), progress=within(progress, 0.15, 0.75))
-        api.save_annex(results, None, pdf, progress)
-        return results
 
-    show_results(context.obj, work(build_and_run))
-    context.obj.say(f"Saved {book} and {pdf}")
+def _build_and_run(example: str, book: Path, pdf: Path, progress: Progress) -> Results:
+    from trigen_xl import api
+
+    progress("Building the workbook", 0.0)
+    results = api.run(api.new(book, example), progress=within(progress, 0.15, 0.75))
+    api.save_annex(results, None, pdf, progress)
+    return results
 
 
 def new(

@@ -49,6 +49,12 @@ def expected_plan(
         reserve = float(np.max(operation.failure_co2_kg / scale_kg)) + CO2_SLACK
         form = replace(form, restrictions=replace(limits, co2_reserve=reserve))
     added = values.of(operation.failure_costs)
+    if today is not None and added > 0:
+        # The gap is a share of the NPV, which failures lower. A search that only just met it must go on.
+        npv, slack, gap = today - plan.solver_cost, plan.solver_cost - plan.least_cost, form.case.search.gap
+        if gap * abs(npv - added) < slack <= gap * abs(npv):
+            plan = best_plan(form, values, today - added, whole, memory)
+            added = values.of(plan.operation.failure_costs)
     return replace(plan, solver_cost=plan.solver_cost + added, least_cost=plan.least_cost + added)
 
 

@@ -50,7 +50,7 @@ def headline(case: Case, result: GridResult) -> Note:
         lines.append(say(words, count=len(without), units=listed(built)))
     if chosen := Counter(cell.chosen for cell in result.cells if cell.chosen):
         counts = [say("{name} in {count:,}", name=name, count=count) for name, count in chosen.most_common()]
-        lines.append(say("The cells choose {counts}.", counts=listed(counts)))
+        lines.append(say("The choice is {counts}.", counts=listed(counts)))
     words = "The NPV runs from {money} {low:,.0f} to {money} {high:,.0f}."
     return listed([*lines, say(words, money=case.project.currency, low=min(npvs), high=max(npvs))], " ")
 

@@ -134,7 +134,9 @@ def _new_units(row: Row) -> Note:
     if not row.built:
         return say("Nothing")
     units = sizes_in_words(row.plant.case, row.built)
-    return say("{units} ({chosen})", units=units, chosen=row.chosen) if row.chosen not in ("", row.name) else units
+    if row.chosen in ("", row.name):
+        return units
+    return listed([units, say("The choice is '{name}'.", name=row.chosen)], ". ")
 
 
 def _nearest_switch(result: OptionsResult) -> Iterator[Note]:

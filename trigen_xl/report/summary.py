@@ -84,9 +84,8 @@ def headline(best: Appraisal, chosen: str = "") -> list[Note]:
     case, cash = best.case, best.cash
     money, rate = case.project.currency, case.finance.discount_rate
     if best.builds:
-        plant = sizes_in_words(case, {key: best.plant.sizes[key] for key in built_units(case, best.plant.sizes)})
         terms = {
-            "plant": say("{units} ({chosen})", units=plant, chosen=chosen) if chosen else plant,
+            "plant": _built_in_words(best),
             "money": money,
             "cost": cash.investment,
             "years": case.finance.years,
@@ -108,6 +107,8 @@ def headline(best: Appraisal, chosen: str = "") -> list[Note]:
             **terms,
         )
         lines = [gain if best.npv >= 0 else loss]
+        if chosen:
+            lines.append(say("The choice is '{name}'.", name=chosen))
         if best.npv >= 0 and cash.payback_years:
             lines.append(say("It pays back in {years:.1f} years.", years=cash.payback_years))
     elif best.proof.timed_out:
@@ -127,6 +128,11 @@ def headline(best: Appraisal, chosen: str = "") -> list[Note]:
     if best.proof.timed_out:
         lines.append(say("The time limit ended the search: a better plant may exist."))
     return lines
+
+
+def _built_in_words(best: Appraisal) -> Note:
+    sizes = best.plant.sizes
+    return sizes_in_words(best.case, {key: sizes[key] for key in built_units(best.case, sizes)})
 
 
 def engine_share(optimum: OptimumResult) -> list[Note]:
@@ -175,8 +181,7 @@ def _additions(optimum: OptimumResult) -> Iterator[Table]:
         doubt = say(
             "Up to {slack:,.0f} less: the search was cut short", slack=proof.best_possible_npv - one.without.npv
         )
-        rest = {key: one.without.plant.sizes[key] for key in built_units(one.without.case, one.without.plant.sizes)}
-        plant = sizes_in_words(one.without.case, rest) if rest else say("Nothing")
+        plant = _built_in_words(one.without) if one.without.builds else say("Nothing")
         records.append([name, one.adds, one.without.npv, listed([plant, doubt], ". ") if proof.timed_out else plant])
     if records:
         yield ADDITIONS.filled(records)

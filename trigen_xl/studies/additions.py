@@ -5,16 +5,16 @@ from __future__ import annotations
 from dataclasses import dataclass, replace
 from typing import Any
 
-from trigen_xl.engine.appraise import optimise
 from trigen_xl.engine.cashflow import built_units
 from trigen_xl.engine.results import Appraisal
-from trigen_xl.engine.site import site_of
 from trigen_xl.model.alternatives import with_only
 from trigen_xl.model.candidates import candidates
 from trigen_xl.model.case import Case
 from trigen_xl.model.messages import InputError
 from trigen_xl.model.reference import old_units
 from trigen_xl.studies.choice import ranked
+from trigen_xl.studies.parallel import on_all_cores
+from trigen_xl.studies.progress import silent
 from trigen_xl.technologies.technology import Status
 
 _LEAST_SECONDS = 2.0  # for one search, however many share the time limit
@@ -39,16 +39,19 @@ def additions_of(offer: Case, best: Appraisal) -> tuple[Addition, ...]:
     if len(new_engines) > 1 and set(new_engines) & set(built):
         groups.append(new_engines)
     seconds = max(case.search.seconds / len(groups), _LEAST_SECONDS)
-    hurried, site = replace(offer, search=replace(offer.search, seconds=seconds)), site_of(case)
-    found = []
-    for keys in groups:
-        try:
-            _, without = ranked(candidates(_without(hurried, keys)), lambda one: optimise(one.case, site))[0]
-        except InputError:
-            found.append(Addition(keys, None, None))
-        else:
-            found.append(Addition(keys, best.npv - without.npv, without))
-    return tuple(found)
+    hurried = replace(offer, search=replace(offer.search, seconds=seconds))
+    found = on_all_cores(_best_or_none, [_without(hurried, keys) for keys in groups], silent, "")
+    return tuple(
+        Addition(keys, best.npv - without.npv if without else None, without)
+        for keys, without in zip(groups, found, strict=True)
+    )
+
+
+def _best_or_none(case: Case) -> Appraisal | None:
+    try:
+        return ranked(candidates(case))[0][1]
+    except InputError:
+        return None
 
 
 def _without(offer: Case, keys: tuple[str, ...]) -> Case:

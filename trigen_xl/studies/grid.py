@@ -27,8 +27,9 @@ from trigen_xl.model.reference import reference_case
 from trigen_xl.model.series import Floats
 from trigen_xl.solvers.task import Memory
 from trigen_xl.studies.choice import is_taken
+from trigen_xl.studies.parallel import on_all_cores
 from trigen_xl.studies.plain import plain
-from trigen_xl.studies.progress import Progress, silent, within
+from trigen_xl.studies.progress import Progress, silent
 from trigen_xl.technologies.converter import Converter
 from trigen_xl.technologies.technology import Currency
 
@@ -97,6 +98,10 @@ def _present_cost(case: Case, values: PresentValues, plan: Plan) -> float:
     return float(running + owning + builds * values.if_built)
 
 
+def _has_foreign_costs(case: Case) -> bool:
+    return any(unit.technology.currency is Currency.FOREIGN for unit in case.units.values())
+
+
 def _along(cases: Sequence[Case], solve: Callable[[Case], Plan]) -> list[Plan]:
     """The best plan at each rising exchange rate.
 
@@ -113,6 +118,8 @@ def _along(cases: Sequence[Case], solve: Callable[[Case], Plan]) -> list[Plan]:
                 return between(low, first, middle, plan) + between(middle, plan, high, last)
         return [first] * (high - low)
 
+    if not _has_foreign_costs(cases[0]):
+        return [solve(cases[0])] * len(cases)
     end = len(cases) - 1
     last = solve(cases[end])
     return [*between(0, solve(cases[0]), end, last), last] if end else [last]
@@ -256,6 +263,13 @@ def _cells_of(case: Case, site: Site, axes: _Axes, progress: Progress) -> list[_
     return found
 
 
+def _cells_or_shortfall(site: Site, axes: _Axes, case: Case) -> list[_Found] | ShortfallError:
+    try:
+        return _cells_of(case, site, axes, silent)
+    except ShortfallError as error:
+        return error
+
+
 def run(case: Case, progress: Progress = silent) -> GridResult:
     finance, site, tried = case.finance, site_of(case), candidates(case)
     around = (round(finance.exchange_rate * (1 + step / 10), 6) for step in range(-3, 4))
@@ -264,21 +278,20 @@ def run(case: Case, progress: Progress = silent) -> GridResult:
         tuple(sorted(set(case.grid.discount_rates or (finance.discount_rate,)))),
         tuple(sorted(set(case.grid.exchange_rates or around))),
     )
-    by_candidate, shortfalls = {}, []
-    for at, (name, plant) in enumerate(tried):
-        try:
-            by_candidate[name] = _cells_of(plant, site, axes, within(progress, at / len(tried), (at + 1) / len(tried)))
-        except ShortfallError as error:
-            shortfalls.append(error)
+    plants = [plant for _, plant in tried]
+    if len(plants) == 1:
+        found: list[list[_Found] | ShortfallError] = [_cells_of(plants[0], site, axes, progress)]
+    else:
+        found = on_all_cores(partial(_cells_or_shortfall, site, axes), plants, progress, "NPV grid")
+    by_candidate = {one.name: cells for one, cells in zip(tried, found, strict=True) if isinstance(cells, list)}
     if not by_candidate:
-        raise shortfalls[0]
+        raise next(error for error in found if isinstance(error, ShortfallError))
     best = [
         _best_in_cell(case, dict(zip(by_candidate, rivals, strict=True)))
         for rivals in zip(*by_candidate.values(), strict=True)
     ]
     notes = list(site.notes)
-    currencies = (section.currency for _, plant in tried for section in plant.sections.values())
-    if Currency.FOREIGN not in (case.reference.currency, *currencies):
+    if not any(map(_has_foreign_costs, (reference_case(case), *plants))):
         notes.append(say("No cost is marked Foreign, so the exchange rate changes nothing."))
     return GridResult(*axes, tuple(one.cell for one in best), (*notes, *_doubts(case, best)))
 

@@ -47,10 +47,13 @@ def _part_load_assumed(row: str, quote: Quote) -> Iterator[Doubt]:
     if quote.min_load is None and not quote.part_loads:
         words = "{name} has no minimum load, so it may run at any load at its full-load efficiency, which flatters it."
         yield Doubt(f"{row}.min_load", say(words, name=quote.name))
+    elif not quote.part_loads and quote.lowest_load < 1:
+        flat = say("A quote without part loads keeps its full-load efficiencies down to its minimum load.")
+        yield Doubt(f"{row}.part_loads", flat, flat)
     elif quote.lowest_load < lowest_point:
         words = (
             "{name} has no figures below {load:.0%} load, so its fuel and heat are extrapolated to its minimum."
-            if quote.part_loads and quote.lowest_load
+            if quote.lowest_load
             else "{name} has no figures below {load:.0%} load, so that load's efficiencies hold down to its minimum."
         )
         yield Doubt(f"{row}.part_loads", say(words, name=quote.name, load=lowest_point))

@@ -122,7 +122,7 @@ def _unused_by_the_plant(case: Case) -> Iterator[Doubt]:
 
 def unused_finance(case: Case, used: InUse) -> Iterator[Doubt]:
     finance = case.finance
-    priced = [getattr(case, key) for key in used.units] + [entry for _, entry in used.entries]
+    priced = [getattr(case, key) for key in used.units] + [one for _, one in (*used.entries, *used.quotes)]
     priced += old_units(case).values()
     if all(holder.currency is Currency.LOCAL for holder in priced):
         yield from ignored(case, ["exchange_rate"], say("no cost is marked as foreign"))

@@ -71,15 +71,15 @@ def _is_same_plant(one: Row, other: Row) -> bool:
 
 
 def _steps(rows: Sequence[Row]) -> Iterator[Step]:
-    """Incremental analysis: by rising investment, each option is set against the best of those that cost less."""
-    by_cost = sorted(rows, key=lambda row: (row.plant.cash.investment, -row.plant.npv))
+    """Incremental analysis: by rising outlay, each option is set against the best of those that cost less."""
+    by_cost = sorted(rows, key=lambda row: (row.plant.cash.outlay, -row.plant.npv))
     for at, challenger in enumerate(by_cost[1:], 1):
         defender = max(by_cost[:at], key=lambda row: row.plant.npv)
         new, old = challenger.plant, defender.plant
         yield Step(
             challenger.name,
             defender.name,
-            new.cash.investment - old.cash.investment,
+            new.cash.outlay - old.cash.outlay,
             challenger.saving - defender.saving,
             new.npv - old.npv,
             irr_of(_extra_cash(new, old)),
@@ -113,6 +113,9 @@ def _of_the_search(row: Row) -> Iterator[Note]:
     best = row.plant
     if not best.builds and any(unit.is_bought for unit in best.case.units.values()):
         yield say("No size pays, so nothing is built. Give it a size to see what it would lose.")
+    if (relief := best.cash.investment - best.cash.outlay) > _SAME_MONEY:
+        words = "Grants and avoided investment meet {relief:,.0f} of its investment. Its step counts only the rest."
+        yield say(words, relief=relief)
     if best.proof.timed_out:
         yield say("The time limit was reached: this is the best plan so far.")
     if best.proof.gap > best.case.search.gap:

@@ -63,7 +63,7 @@ class Step:
 
     name: str
     against: str
-    investment: float
+    investment: float  # less grants and avoided investment
     saving: float  # in year 1
     npv: float
     irr: Irr  # of the difference between the two cash flows
