@@ -2,12 +2,15 @@
 
     python benchmarks/compare.py [--cases FOLDER] [--milp-seconds 600] [ROW]...
 
-Each figure comes from a process of its own and leaves imports out, but for the row `run`. Needs Linux or macOS.
+Each figure comes from a process of its own and leaves imports out, but for the rows that run a workbook. Times are CPU
+seconds, of worker processes too, so other work on the computer matters little. Needs Linux or macOS.
 """
 
 from __future__ import annotations
 
 import argparse
+import importlib
+import json
 import multiprocessing
 import os
 import platform
@@ -19,6 +22,7 @@ import time
 from collections.abc import Callable, Iterator
 from dataclasses import replace
 from functools import cache, partial
+from multiprocessing.connection import Connection
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -31,8 +35,12 @@ from trigen_xl.model.case import Case
 from trigen_xl.model.demand import YearDemand
 from trigen_xl.model.names import with_values
 from trigen_xl.model.series import Series
+from trigen_xl.studies.runner import NEED_OPTIMUM
 
 HOURLY = ("hotel-no-store", "hotel-store", "hospital-store-demand-charge")
+MIXED = ("office-pv-battery", "hotel-every-technology", "hospital-steam-biogas", "hotel-carbon-cap")
+ON_OFF = ("hotel-on-off", "hotel-on-off-e19", "hospital-starts", "hospital-declining-blocks", "hotel-gas-block")
+_NO_HURRY = 3600.0  # the time limit counts seconds by the clock, which a busy computer stretches
 
 
 class Measure(NamedTuple):
@@ -54,23 +62,29 @@ def _peak_megabytes(who: int) -> float:
     return resource.getrusage(who).ru_maxrss / (1e6 if sys.platform == "darwin" else 1e3)
 
 
-def _in_process(work: Callable[..., tuple[Any, float]], *arguments: Any) -> Measure:
+def _in_process(pipe: Connection, work: Callable[..., tuple[Any, float]], *arguments: Any) -> None:
     answer, seconds = work(*arguments)
-    return Measure(answer, seconds, max(map(_peak_megabytes, (resource.RUSAGE_SELF, resource.RUSAGE_CHILDREN))))
+    pipe.send(Measure(answer, seconds, max(map(_peak_megabytes, (resource.RUSAGE_SELF, resource.RUSAGE_CHILDREN)))))
 
 
 def measure(work: Callable[..., tuple[Any, float]], *arguments: Any, limit: float | None = None) -> Measure:
     """Work that passes `limit` seconds is ended, and has no answer."""
-    with multiprocessing.get_context("spawn").Pool(1) as pool:
-        try:
-            return pool.apply_async(_in_process, (work, *arguments)).get(limit)
-        except multiprocessing.TimeoutError:
-            return Measure(None, limit or 0.0, np.nan)
+    context = multiprocessing.get_context("spawn")
+    ours, theirs = context.Pipe()
+    process = context.Process(target=_in_process, args=(theirs, work, *arguments))  # a pool's could start no workers
+    process.start()
+    theirs.close()
+    found = ours.recv() if ours.poll(limit) else Measure(None, limit or 0.0, np.nan)
+    process.terminate()
+    return found
 
 
 def _timed(work: Callable[[], Any]) -> tuple[Any, float]:
-    started = time.perf_counter()
-    return work(), time.perf_counter() - started
+    def cpu_seconds() -> float:
+        return time.process_time() + sum(resource.getrusage(resource.RUSAGE_CHILDREN)[:2])
+
+    started = cpu_seconds()
+    return work(), cpu_seconds() - started
 
 
 def _rival(name: str, *arguments: Any) -> tuple[Any, float]:
@@ -80,8 +94,11 @@ def _rival(name: str, *arguments: Any) -> tuple[Any, float]:
 
 
 def _study(case: Case, name: str) -> tuple[Any, float]:
-    found = trigen_xl.solve(case, studies=[name]).to_json()[name]
-    return found, found["seconds"]
+    """Without the time of the optimum that it starts from."""
+    case, study = with_values(case, {"search_seconds": _NO_HURRY}), importlib.import_module(f"trigen_xl.studies.{name}")
+    base = (optimise(case),) if name in NEED_OPTIMUM else ()
+    result, seconds = _timed(partial(study.run, case, *base))
+    return result.to_json(), seconds
 
 
 def _plain_milp(case: Case) -> tuple[Any, float]:
@@ -100,10 +117,13 @@ def _command(*arguments: str) -> tuple[Any, float]:
 
 
 @cache
-def _pypsa(path: Path) -> Measure:
-    return min(
-        (measure(_rival, "pypsa_npv", path, method) for method in ("simplex", "ipm")), key=lambda one: one.seconds
-    )
+def _pypsa(path: Path, methods: tuple[str, ...] = ("simplex", "ipm")) -> Measure:
+    return min((measure(_rival, "pypsa_npv", path, method) for method in methods), key=lambda one: one.seconds)
+
+
+def _in_units(work: str, ours: Measure, folder: Path, units: float, agrees: bool) -> Row:
+    """Against the unit of time: PyPSA's solve of the hotel with a store, which has no on/off decisions."""
+    return Row(work, ours, _pypsa(folder / "hotel-store.json"), "the unit", agrees, 1 / units)
 
 
 def sizing(folder: Path, _: float) -> Iterator[Row]:
@@ -112,7 +132,39 @@ def sizing(folder: Path, _: float) -> Iterator[Row]:
             measure(_study, case_from_json(folder / f"{name}.json"), "optimum"),
             _pypsa(folder / f"{name}.json"),
         )
-        yield Row(name, ours, other, "PyPSA", np.isclose(ours.answer["npv"], other.answer, rtol=1e-4), 10)
+        yield Row(name, ours, other, "PyPSA", np.isclose(ours.answer["npv"], other.answer, rtol=1e-4), 30)
+
+
+def mixed(folder: Path, _: float) -> Iterator[Row]:
+    """PyPSA's simplex takes minutes for these, so only its interior-point method is tried."""
+    rows = []
+    for name in MIXED:
+        path = folder / f"{name}.json"
+        ours, other = measure(_study, case_from_json(path), "optimum"), _pypsa(path, ("ipm",))
+        agrees = np.isclose(ours.answer["npv"], other.answer, rtol=1e-4) and ours.megabytes < 1000
+        rows.append(Row(name, ours, other, "PyPSA", agrees, 5))
+        yield rows[-1]
+    means = np.exp(np.log([[row.ours[1:], row.other[1:]] for row in rows]).mean(axis=0))
+    yield Row("mixed plants, geometric mean", Measure(None, *means[0]), Measure(None, *means[1]), "PyPSA", True, 10)
+
+
+def on_off(folder: Path, _: float) -> Iterator[Row]:
+    for name in ON_OFF:
+        path = folder / f"{name}.json"
+        ours = measure(_study, case_from_json(path), "optimum")
+        share = ours.answer["npv"] / json.loads(path.read_text(encoding="utf-8"))["expected"]["best_known_npv"]
+        work = f"{name}, {share:.2%} of the best known, gap {ours.answer['gap']:.2%}"
+        yield _in_units(work, ours, folder, 1 / 3, share >= 0.999 and ours.answer["gap"] <= 0.02)
+
+
+def studies(folder: Path, _: float) -> Iterator[Row]:
+    for name, draws, units in (("hotel-on-off", 200, 2.0), ("hotel-no-store", 1000, 0.5)):
+        ours = measure(_study, with_values(case_from_json(folder / f"{name}.json"), {"risk_draws": draws}), "risk")
+        yield _in_units(f"{draws:,} risk draws of {name}", ours, folder, units, not ours.answer["failed"])
+    ours = measure(_study, case_from_json(folder / "hotel-store.json"), "scenarios")
+    yield _in_units("scenarios of hotel-store", ours, folder, 1.5, True)
+    ours = _run(folder / "hotel-on-off-e19.json", "--study", "optimum", "--study", "size_curve")
+    yield _in_units("run of hotel-on-off-e19, with its size curve", ours, folder, 1.0, ours.answer == 0)
 
 
 def grid(folder: Path, _: float) -> Iterator[Row]:
@@ -120,13 +172,6 @@ def grid(folder: Path, _: float) -> Iterator[Row]:
     ours, other = measure(_study, case_from_json(path), "grid"), measure(_rival, "linprog_grid", path)
     agrees = np.allclose([cell["npv"] for cell in ours.answer["cells"]], other.answer, rtol=1e-7, atol=1)
     yield Row("hotel-grid", ours, other, "linprog", agrees, 10)
-
-
-def risk(folder: Path, _: float) -> Iterator[Row]:
-    path = folder / "hotel-no-store.json"
-    ours, other = measure(_study, with_values(case_from_json(path), {"risk_draws": 1000}), "risk"), _pypsa(path)
-    agrees = np.isclose(ours.answer["base_npv"], other.answer, rtol=1e-4) and not ours.answer["failed"]
-    yield Row("1,000 risk draws", ours, other._replace(seconds=3 * other.seconds), "3 PyPSA solves", agrees, 1)
 
 
 def minimum_load(folder: Path, milp_seconds: float) -> Iterator[Row]:
@@ -149,12 +194,17 @@ def minimum_load(folder: Path, milp_seconds: float) -> Iterator[Row]:
         )
 
 
-def run(folder: Path, _: float) -> Iterator[Row]:
+def _run(path: Path, *flags: str) -> Measure:
+    """The command, on the case's workbook, from its start to the saved file."""
     with tempfile.TemporaryDirectory() as scratch:
-        path, book = folder / "hotel-store.json", str(Path(scratch) / "study.xlsx")
+        book = str(Path(scratch) / "study.xlsx")
         _command(str(Path(__file__).with_name("solve_case.py")), str(path), book)
-        ours = measure(_command, "-m", "trigen_xl", "run", book, "--study", "optimum")
-    yield Row("run, start to saved file", ours, _pypsa(path), "PyPSA's solve", ours.answer == 0, 3)
+        return measure(_command, "-m", "trigen_xl", "run", book, *flags)
+
+
+def run(folder: Path, _: float) -> Iterator[Row]:
+    ours = _run(folder / "hotel-store.json", "--study", "optimum")
+    yield _in_units("run of hotel-store, its optimum alone", ours, folder, 1 / 3, ours.answer == 0)
 
 
 def _quarter_hours(case: Case) -> Case:
@@ -194,7 +244,7 @@ def scaling(folder: Path, _: float) -> Iterator[Row]:
 
 
 def main() -> int:
-    rows = {work.__name__: work for work in (sizing, grid, risk, minimum_load, run, scaling)}
+    rows = {work.__name__: work for work in (sizing, mixed, on_off, studies, grid, minimum_load, run, scaling)}
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
     parser.add_argument("rows", nargs="*", metavar="ROW", help=f"any of {', '.join(rows)}; all by default")
     parser.add_argument("--cases", type=Path, default=Path(__file__).resolve().parents[2] / "shared" / "cases")

@@ -64,7 +64,7 @@ def test_the_shortest_path_through_a_typical_day_matches_brute_force(run_h, rest
     costs = np.random.default_rng(run_h).uniform(0, 10, (2, 2 * HOURS))
     nothing, scan = (
         np.empty((0, 2 * HOURS)),
-        PeakScan(task.layout, History(Modes(task.programme, task.layout), [Timers.LAX])),
+        PeakScan(task.layout, History(Modes(task.programme, task.layout), [Timers.EXACT])),
     )
     found = scan.least_costs([ModeCost(own, nothing, nothing, 0 * own) for own in costs], np.zeros((1, 2)))[0, 0]
     paths = np.array(list(itertools.product((0, 1), repeat=HOURS)))

@@ -29,12 +29,12 @@ ON_OFF = {
 def fast(monkeypatch):
     """The fast routes alone, with little work for the proof."""
 
-    def solve(task):
+    def solve(task, work=20):
         with monkeypatch.context() as patch:
             patch.setattr(search, "_LONG_HORIZON", 0)
             patch.setattr(search, "plain", None)
-            patch.setattr(on_off, "_MOST_WORK", 30)
-            patch.setattr(on_off, "_USUAL_WORK", 30)
+            patch.setattr(on_off, "_MOST_WORK", work)
+            patch.setattr(on_off, "_USUAL_WORK", work)
             return search.solve(task)
 
     return solve
@@ -70,10 +70,10 @@ def test_highs_takes_over_where_the_interior_point_method_fails(monkeypatch, fas
 @pytest.mark.parametrize(("seed", "kind"), list(enumerate(ON_OFF)))
 def test_an_on_off_plan_is_workable_and_its_bound_is_never_beaten(fast, kind, seed):
     task = ON_OFF[kind](Site(seed)).task()
-    solution, best = fast(task), search.plain(replace(task, gap=1e-4))
+    solution, best = fast(task, 120 if "quota" in kind else 20), search.plain(replace(task, gap=1e-4))
     assert cost_by_the_plain_rows(task, solution) == pytest.approx(solution.cost)
     assert solution.bound <= best.cost + 1e-6
-    assert solution.cost <= (1.04 if "quota" in kind else 1.015) * best.cost  # in so few steps, no price meets a quota
+    assert solution.cost <= 1.015 * best.cost
 
 
 def test_a_slow_clock_changes_no_answer(monkeypatch, fast):

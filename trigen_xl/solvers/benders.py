@@ -8,12 +8,13 @@ trial is its optimum near the best point so far, because far trials tell little 
 from __future__ import annotations
 
 from collections.abc import Callable
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
 from trigen_xl.solvers.arrays import Floats
-from trigen_xl.solvers.layout import Optimum, Point
+from trigen_xl.solvers.layout import Layout, Optimum, Point
 from trigen_xl.solvers.linking import Cuts
 from trigen_xl.solvers.master import Master, Proposal
 from trigen_xl.solvers.simplex import StalledError
@@ -31,6 +32,22 @@ class _Trial(NamedTuple):
     values: Floats  # of the steps' LPs
     running: float
     cuts: Cuts
+
+
+def solve_steps(layout: Layout, memory: Memory) -> Point:
+    """Where every shared column is fixed, there is nothing to decompose."""
+    lps = StepLps(
+        replace(layout, high=capped_high(layout, layout.shared_low)) if layout.caps else layout,
+        (),
+        memory.bases.get(Benders),
+    )
+    values, costs = lps.solve(link_rhs(layout, layout.shared_low))
+    if (running := float(costs.sum())) == np.inf:
+        raise StalledError
+    memory.bases[Benders] = lps.simplex.basis
+    return Point(
+        lps.stepwise(values), layout.shared_low, running + float(layout.shared_cost @ layout.shared_low) + layout.offset
+    )
 
 
 class Benders:
@@ -72,8 +89,6 @@ class Benders:
         best, cost = first, np.inf
         if proposal := master.propose(columns, centre, centre):  # the guess may be no allowed size
             best, cost = first._replace(linking=proposal.linking), _total(proposal, first)
-            if (self.low == self.high).all():
-                return best, cost, cost
         for trials_left in reversed(range(_MOST_TRIALS)):
             if (anywhere := master.propose(columns, self.low, self.high)) is None:
                 break

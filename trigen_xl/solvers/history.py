@@ -1,8 +1,8 @@
 """What a dynamic programme must remember of the units: how many run, and how long until they may change again.
 
-Each committed choice is a small automaton. A start forbids stops for the minimum run time, and a stop forbids starts
-for the minimum rest time. That is exact for one unit. For several identical ones it is a little too strict, so a bound
-uses a laxer rule: after a start one unit at least must run, and after a stop one at least must rest.
+Each committed choice is a small automaton, whose state lists how long each unit must still run or rest. For several
+identical units with long times those states are too many. A plan then keeps a simpler rule, which is a little too
+strict: no stop within the minimum run time of any start, and no start within the minimum rest time of any stop.
 """
 
 from __future__ import annotations
@@ -23,26 +23,29 @@ FORBIDDEN = 1e13  # a cost above any plan's, but finite, so that it can be inter
 
 class Timers(Enum):
     NONE = "only starts are counted"
-    STRICT = "every path keeps the minimum times"
-    LAX = "every plan that keeps them is a path"
+    EXACT = "each unit has its own"
+    STRICT = "all units share the timer of the last change"
 
 
 class _State(NamedTuple):
     running: int
-    locked: int = 0  # steps for which a start (above 0) or a stop (below 0) still binds
+    must_run: tuple[int, ...] = ()  # the steps left, for each unit that may not stop yet
+    must_rest: tuple[int, ...] = ()
 
 
 def _next_state(commitment: Commitment, timers: Timers, state: _State, running: int) -> _State | None:
     """None where that change is forbidden."""
+    change, units = running - state.running, commitment.units
     if timers is Timers.NONE:
         return _State(running)
-    if running == state.running:
-        return _State(running, state.locked - int(np.sign(state.locked)))
-    if running > state.running:
-        forbidden = state.locked < 0 and (timers is Timers.STRICT or running == commitment.units)
-        return None if forbidden else _State(running, commitment.steps_in(commitment.min_run_h) - 1)
-    forbidden = state.locked > 0 and (timers is Timers.STRICT or running == 0)
-    return None if forbidden else _State(running, 1 - commitment.steps_in(commitment.min_rest_h))
+    if running < len(state.must_run) or units - running < len(state.must_rest):
+        return None
+    run, rest = (commitment.steps_in(commitment.min_run_h),), (commitment.steps_in(commitment.min_rest_h),)
+    if timers is Timers.STRICT and change:
+        must_run, must_rest = (run * running, ()) if change > 0 else ((), rest * (units - running))
+    else:
+        must_run, must_rest = state.must_run + run * change, state.must_rest + rest * -change
+    return _State(running, *(tuple(left - 1 for left in own if left > 1) for own in (must_run, must_rest)))
 
 
 def _automaton(commitment: Commitment, timers: Timers) -> tuple[Ints, Ints]:
@@ -59,8 +62,10 @@ def has_timers(commitment: Commitment) -> bool:
     return commitment.steps_in(max(commitment.min_run_h, commitment.min_rest_h)) > 1
 
 
-def state_count(commitments: Sequence[Commitment], timers: Sequence[Timers]) -> int:
-    return math.prod(len(_automaton(*pair)[0]) for pair in zip(commitments, timers, strict=True))
+def exact_state_count(commitments: Sequence[Commitment]) -> int:
+    """One unit has a state for each step of its two times; identical units have one for each multiset of those."""
+    own = ((one.steps_in(one.min_run_h) + one.steps_in(one.min_rest_h), one.units) for one in commitments)
+    return math.prod(math.comb(states + units - 1, units) for states, units in own)
 
 
 class History:

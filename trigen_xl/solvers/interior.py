@@ -20,19 +20,23 @@ from trigen_xl.solvers.layout import Layout, Optimum
 from trigen_xl.solvers.newton import NewtonSystem
 from trigen_xl.solvers.standard_form import StandardForm
 
+# The steering constants were tuned for the fewest steps on eight hourly plants. Halving or doubling any of them changes
+# the count by about a tenth, and the optimum not at all.
 _MOST_STEPS = 150
 _START = 0.3  # of the largest demand: where each flow starts
-_PRIMAL_REGULARISER, _DUAL_REGULARISER = 1e-10, 1e-10  # they keep the Newton system definite (Altman and Gondzio, 1999)
-_TO_BOUND = 0.95  # of the way to the nearest bound; more leaves the central path, and the next steps are short
+_REGULARISER = 1e-10  # it keeps the Newton system definite (Altman and Gondzio, 1999)
+_TO_BOUND, _TO_BOUND_AT_END = 0.95, 0.999  # of the way to the nearest bound; more, early on, leaves the central path
+_END = 1e-6  # the relative gap from which the optimum's face is known
 # Among 100,000 columns, a few always cut a step short. A bold step goes up to 3 times as far, and those few stop at a
 # fifth of their distance. The next step mends the rows that this breaks. It saves a third of the steps.
 _BOLD_REACH, _BOLD_FLOOR = 3.0, 0.2
 _BOLD_SHARE, _BOLD_RUN = 0.2, 256  # it may stop columns in this share of the runs of so many neighbours
-_BOLD_STEPS = 60  # later steps are plain, and so sure to converge
-_MOST_CENTRING = 0.3
+_BOLD_STEPS, _BOLD_UNTIL = 60, 1e-5  # later steps, and those at a smaller relative gap, are plain, and so converge
+_MOST_CENTRING = 0.3  # of μ: the most that a step aims at
+_GAP_PER_RESIDUAL = 0.1  # the gap aimed at stays above this share of the residuals' worth, or steps would jam
 _ABSENT = 1e-100  # the multiplier of a column that is fixed in its step
 _DIVERGED = 1e8  # times the first duality gap: the LP has no solution
-_FAIR = 1e-7  # an error that is accepted where the arithmetic allows no less
+_FAIR, _PATIENCE = 1e-7, 4  # an error that is accepted, once so many more steps have not lowered it
 
 
 class _Direction(NamedTuple):
@@ -54,10 +58,14 @@ class _Iterate:
         table = form.column_count * form.steps
         self.shared = shared = slice(table, table + len(form.shared_shift))
         self.absent = np.append(form.absent, form.absent[form.absent >= first] - first + count)
+        self.border = np.append(np.arange(table, count), np.arange(table, count) - first + count)  # in s and v
         flow_kw, prices = _START * layout.typical_kw, abs(layout.cost[:, :: 1 + form.steps // 500])
-        mu = flow_kw * (float(np.median(prices[prices > 0])) if prices.any() else 1.0)
-        x = np.minimum(flow_kw, 10 * mu / np.maximum(form.cost, 1e-300))  # unmet demand starts near zero
-        x[shared] = np.maximum(np.maximum(2 * form.shared_guess(guess), flow_kw) - form.shared_shift, flow_kw)
+        self.price = float(np.median(prices[prices > 0])) if prices.any() else 1.0  # of a typical kW
+        mu = flow_kw * self.price
+        x = np.minimum(flow_kw, 10 * mu / np.maximum(form.cost, 1e-30))  # forbidding prices start near zero
+        guessed = np.maximum(2 * form.shared_guess(guess) - form.shared_shift, flow_kw)
+        is_billed = ~np.isin(np.arange(len(guessed)), form.shared_in_slot) & (form.shared_shift == 0)
+        x[shared] = np.where(is_billed, x[shared], guessed)
         x[first:] = np.minimum(x[first:], form.upper / 2)
         self.s = np.append(x, form.upper - x[first:])
         self.s[self.absent] = 1.0
@@ -75,6 +83,10 @@ class _Iterate:
         self.reduced = form.cost - form.transposed_times(self.y)
         self.gap, self.cost = float(self.s @ self.v), float(form.cost @ self.x) + form.constant
 
+    @property
+    def relative_gap(self) -> float:
+        return self.gap / max(abs(self.cost), self.form.original.typical_kw)
+
     def error(self, accuracy: float) -> float:
         """The largest of the relative duality gap and the relative residuals; the gap alone while it is far off."""
         form, kw = self.form, self.form.original.typical_kw
@@ -84,19 +96,18 @@ class _Iterate:
         dual = self.reduced - self.v[: self.count]
         dual[self.first :] += self.v[self.count :]
         step_rows, totals = form.rows_of(abs(self.residual))
-        primal = max(step_rows.max() / 10, totals.max(initial=0.0) / 100) / kw
+        # At the usual accuracy a balance then closes to a milliwatt for each MW, and a total to ten times that.
+        primal = max(step_rows.max(), totals.max(initial=0.0) / 10) / (10 * kw)
         return max(self.gap / scale, float(abs(dual) @ abs(self.x)) / scale, primal)
 
     def _longest(self, shares: Floats, bold: bool) -> float:
-        steepest = -shares.min() if not bold else 0.0
+        """The step at which the first of these falls to zero; or, if `bold`, a few of them, but none of the border."""
+        runs = np.minimum.reduceat(shares, np.arange(0, len(shares), _BOLD_RUN))
+        lowest = runs.min()
         if bold:
-            runs = np.minimum.reduceat(shares, np.arange(0, len(shares), _BOLD_RUN))
             spared = int(_BOLD_SHARE * len(runs))
-            border = np.append(
-                shares[self.shared.start : self.count], shares[self.count + self.shared.start - self.first :]
-            )
-            steepest = -min(np.partition(runs, spared)[spared], runs.min() / _BOLD_REACH, border.min(initial=0.0))
-        return 1 / max(steepest, _TO_BOUND)
+            lowest = min(np.partition(runs, spared)[spared], lowest / _BOLD_REACH, shares[self.border].min(initial=0.0))
+        return float(1 / max(-lowest, _TO_BOUND))
 
     def _direction(self, target: Floats | None, bold: bool) -> _Direction:
         """Towards s × v = target × s × v; without one, towards zero."""
@@ -114,35 +125,43 @@ class _Iterate:
         distances[self.absent] = multipliers[self.absent] = 0.0
         return _Direction(distances, multipliers, dy, self._longest(distances, bold), self._longest(multipliers, bold))
 
-    def advance(self, bold: bool) -> None:
-        s, v, count, first = self.s, self.v, self.count, self.first
-        stiffness = v / s
-        stiffness[first:count] += stiffness[count:]
-        theta = 1 / (stiffness[:count] + _PRIMAL_REGULARISER)
-        theta[self.form.absent] = _ABSENT
-        self.system.factorise(theta, _DUAL_REGULARISER)
+    def _target(self, bold: bool) -> Floats:
+        """Mehrotra's: the better a step straight at the optimum would do, the lower μ; less that step's own error."""
         ds, dv, _, primal, dual = self._direction(None, bold)
-        products, second_order = s * v, ds * dv
+        products, second_order = self.s * self.v, ds * dv
         primal, dual = min(primal, 1.0), min(dual, 1.0)
-        gap = self.gap + primal * (products @ ds) + dual * (products @ dv) + primal * dual * (products @ second_order)
-        mu = min(max(gap / self.gap, 0.0) ** 3, _MOST_CENTRING) * self.gap / (len(s) - len(self.absent))
+        left = self.gap + primal * (products @ ds) + dual * (products @ dv) + primal * dual * (products @ second_order)
+        centring = min(max(left / self.gap, 0.0) ** 3, _MOST_CENTRING)
+        least_gap = min(_GAP_PER_RESIDUAL * self.price * abs(self.residual).sum(), self.gap)
+        mu = max(centring * self.gap, least_gap) / (len(products) - len(self.absent))
         target = np.divide(mu, products, out=products)
         target -= second_order
         target[self.absent] = 0.0
-        ds, dv, dy, primal, dual = self._direction(target, bold)
-        primal, dual = _TO_BOUND * primal, _TO_BOUND * dual
-        self.from_zero += primal * ds[self.shared] * s[self.shared]
-        floor = np.full(2, 1 - _TO_BOUND)
-        for values, shares, step in ((s, ds, primal), (v, dv, dual)):
-            shares *= step
-            shares += 1.0
-            border = shares[self.shared.start : count].copy(), shares[count + self.shared.start - first :].copy()
-            np.maximum(shares, _BOLD_FLOOR if bold else floor[0], out=shares)
-            shares[self.shared.start : count], shares[count + self.shared.start - first :] = border
-            values *= shares
+        return target
+
+    def advance(self, bold: bool) -> None:
+        s, count, first, shared = self.s, self.count, self.first, self.shared
+        stiffness = self.v / s
+        stiffness[first:count] += stiffness[count:]
+        theta = 1 / (stiffness[:count] + _REGULARISER)
+        theta[self.form.absent] = _ABSENT
+        self.system.factorise(theta, _REGULARISER)
+        ds, dv, dy, *longest = self._direction(self._target(bold), bold)
+        primal, dual = (
+            min(step * (_TO_BOUND if self.relative_gap > _END else _TO_BOUND_AT_END), 1.0) for step in longest
+        )
+        self.from_zero += primal * ds[shared] * s[shared]
         self.y += dual * dy
+        for values, factors, step in ((s, ds, primal), (self.v, dv, dual)):
+            factors *= step
+            factors += 1.0
+            if bold:
+                border = factors[self.border]
+                np.maximum(factors, _BOLD_FLOOR, out=factors)
+                factors[self.border] = border
+            values *= factors
         if bold:  # a stopped column's two distances must still add up to its range
-            lower, upper = s[first : self.shared.start], s[count : count + self.shared.start - first]
+            lower, upper = s[first : shared.start], s[count : count + shared.start - first]
             mend = self.form.upper[: len(lower)] / (lower + upper)
             lower *= mend
             upper *= mend
@@ -169,10 +188,10 @@ def solve(layout: Layout, guess: Floats, accuracy: float, deadline: float) -> Op
             if error < fair_error:
                 fair, fair_error, since_fair = iterate.optimum(), error, 0
             since_fair += fair is not None
-            if since_fair > 3 or not iterate.gap < _DIVERGED * first_gap or time.monotonic() > deadline:
+            if since_fair >= _PATIENCE or not iterate.gap < _DIVERGED * first_gap or time.monotonic() > deadline:
                 break
             try:
-                iterate.advance(bold=steps < _BOLD_STEPS and error > 10 * _FAIR)
+                iterate.advance(bold=steps < _BOLD_STEPS and iterate.relative_gap > _BOLD_UNTIL)
             except np.linalg.LinAlgError:
                 break
     return fair

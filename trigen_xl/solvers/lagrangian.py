@@ -19,7 +19,8 @@ from typing import NamedTuple
 import numpy as np
 
 from trigen_xl.solvers.arrays import Flags, Floats, Ints
-from trigen_xl.solvers.history import FORBIDDEN, History, Timers, state_count
+from trigen_xl.solvers.effort import Effort
+from trigen_xl.solvers.history import FORBIDDEN, History, Timers, exact_state_count
 from trigen_xl.solvers.layout import Capacity, Duals, Entry, Layout
 from trigen_xl.solvers.linking import Cuts, Linking
 from trigen_xl.solvers.master import Master
@@ -32,6 +33,8 @@ _MOST_STATES = 40  # with more, a bound does without the minimum times
 # Where a ratchet or a block ties a peak to other columns, its price can move. Further cuts are then made for these
 # multiples of the dearest peak's price; fewer with blocks, whose master holds each cut once for every pattern.
 _PRICE_MULTIPLES, _FEWER_MULTIPLES = (0.0, 0.04, 0.1, 0.25, 0.5, 1.0, 2.0), (0.0, 2.0)
+_STATE_POINTS = 60  # a shortest path through so many states and peaks is one unit of work
+_NEAR_MULTIPLES = (0.7, 0.98, 1.02, 1.4)  # of a peak's own price: their tangents meet at its best value
 _SLICES = 12  # of a size's range, over which the lowest peak is followed
 _UNMET = 1e5  # a mode that costs this much more than a step's best leaves demand unmet
 
@@ -122,13 +125,12 @@ class Assessment(NamedTuple):
 
 
 class Lagrangian:
-    def __init__(self, linking: Linking, modes: Modes, sizes: Ints, memory: Memory) -> None:
+    def __init__(self, linking: Linking, modes: Modes, sizes: Ints, memory: Memory, effort: Effort) -> None:
         self.linking, self.modes, self.sizes, self.memory = linking, modes, sizes, memory
         self.layout = layout = with_states_copied(linking.layout, linking.layout.states)
         self.scanned = scanned_peaks(layout)
-        timers = [Timers.LAX] * len(commitments := modes.programme.commitments)
-        if state_count(commitments, timers) > _MOST_STATES:
-            timers = [Timers.NONE] * len(commitments)
+        commitments = modes.programme.commitments
+        timers = [Timers.EXACT if exact_state_count(commitments) <= _MOST_STATES else Timers.NONE] * len(commitments)
         self._scan = PeakScan(layout, History(modes, timers))
         is_free = layout.shared_low < layout.shared_high
         # A linking variable is its box's lower end plus an extra column; so is a column that a size caps.
@@ -138,7 +140,7 @@ class Lagrangian:
         self._lps: dict[object, StepLps] = {}
         self._multiples = _FEWER_MULTIPLES if modes.programme.thresholds else _PRICE_MULTIPLES
         self._master = Master(linking, sizes, whole_blocks=False)
-        self.work = 0.0  # steps solved so far
+        self._effort = effort
 
     def _prepared(
         self, name: object, layout: Layout, low: Floats, high: Floats, cost: Floats, prices: Duals
@@ -155,7 +157,7 @@ class Lagrangian:
         link_costs = [factor * prices.rows[row] for row, _, factor in links]
         lps.reprice(cost, [*link_costs, *(cost[capped] - prices.caps[self._caps])])
         lps.bound(least, None, [*((high - low)[link.shared] for link in links), *(most[capped] - least[capped])])
-        self.work += layout.step_count
+        self._effort.work += 1
         return lps
 
     def _is_tied(self, scanned: Scanned) -> bool:
@@ -201,6 +203,7 @@ class Lagrangian:
         prices, price = prices._replace(rows=rows), self._peak_prices(duals, scanned)
         modes = self._mode_costs(name, box, duals, prices, scanned)
         stairs = self._scan.scan(modes, scanned.values(low), scanned.values(box[1]), price, slack)
+        self._effort.work += len(stairs.peaks) * (self._scan.history.count - 1) / _STATE_POINTS
         slopes = self.linking.shared_slopes(layout, prices)
         at_low = slopes[:, layout.linking] @ low[layout.linking]
         slopes += self.linking.coupling_slopes(duals)
@@ -212,21 +215,38 @@ class Lagrangian:
             cuts[-1].slopes[groups, scanned.columns[groups]] -= own_price[groups]
         return cuts, stairs, modes
 
-    def assess(self, sizes: Floats, guide: Guide, slack: float, rank: int = 0) -> Assessment:
-        """`slack` is the cost that the scan may leave open. `rank` picks the peaks that it scans."""
+    def assess(self, sizes: Floats, guide: Guide, slack: float, rank: int = 0, turn: int = 0) -> Assessment:
+        """`slack` is the cost that the scan may leave open. `rank` picks the peaks that it scans.
+
+        Each `turn` of a survey has other prices, and so keeps bases of its own.
+        """
         box, scanned, duals = self._box(sizes, sizes), self.scanned[rank], guide.duals
         prices = duals._replace(caps=np.zeros((len(self.layout.caps), self.layout.step_count)))
-        cuts, stairs, modes = self._relax("point", box, duals, prices, scanned, slack)
+        cuts, stairs, modes = self._relax(f"point {turn}", box, duals, prices, scanned, slack)
         peaks, shared = stairs.best(self._peak_prices(duals, scanned))[0], box[0].copy()
-        if self._is_tied(scanned):  # the months must choose their peaks together
-            held = np.append(self.sizes, self.layout.block_binaries)
-            values = np.append(sizes, guide.shared[self.layout.block_binaries].round())
-            self._master.reset(cuts)
-            if proposal := self._master.propose(held, values, values, relaxed=True):
-                peaks = scanned.values(proposal.linking).clip(stairs.peaks[0], stairs.peaks[-1])
+        if self._is_tied(scanned):
+            peaks = self._joint_peaks(cuts[0], stairs, scanned, sizes, guide)
         shared[scanned.columns[scanned.columns >= 0]] = peaks[scanned.columns >= 0]
         costs = np.array([mode.at(self._scan.by_step(peaks)) for mode in modes])
         return Assessment(shared, cuts, costs, np.minimum.reduce([mode.least_peak for mode in modes]), stairs)
+
+    def _joint_peaks(self, cut: Cuts, stairs: Staircase, scanned: Scanned, sizes: Floats, guide: Guide) -> Floats:
+        """Under a ratchet the months choose their peaks together: by a master with many tangents to their stairs."""
+        price, groups = self._peak_prices(guide.duals, scanned), np.flatnonzero(scanned.columns >= 0)
+        tangents = []
+        for own in (
+            *np.outer(_NEAR_MULTIPLES, price),
+            *np.outer(_PRICE_MULTIPLES, price.max() * (scanned.columns >= 0)),
+        ):
+            tangents.append(Cuts(cut.constants + stairs.best(own)[1] - stairs.bound(price), cut.slopes.copy()))
+            tangents[-1].slopes[groups, scanned.columns[groups]] -= (own - price)[groups]
+        self._master.reset(tangents)
+        held = np.append(sizes, guide.shared[self.layout.block_binaries].round())
+        if proposal := self._master.propose(
+            np.append(self.sizes, self.layout.block_binaries), held, held, relaxed=True
+        ):
+            return scanned.values(proposal.linking).clip(stairs.peaks[0], stairs.peaks[-1])
+        return stairs.best(price)[0]
 
     def _binding_prices(self, assessment: Assessment, duals: Duals, reach_kw: float) -> Floats:
         """What a kW less of its import is worth to each step, for the scanned peaks.
@@ -263,19 +283,20 @@ class Lagrangian:
             rows[row] = duals.rows[row]
         return Duals(rows, found.caps * solved * (best.high[[cap.column for cap in layout.caps]] > 0), duals.totals)
 
-    def cuts(self, low: Floats, high: Floats, duals: Duals, slopes: Duals, slack: float) -> list[Cuts]:
+    def cuts(self, low: Floats, high: Floats, duals: Duals, slopes: Duals, slack: float, turn: int = 0) -> list[Cuts]:
         """For the sizes of this box."""
         box = self._box(low, high)
-        cuts, stairs, modes = self._relax("box", box, duals, slopes, self.scanned[0], slack)
+        cuts, stairs, modes = self._relax(name := f"box {turn}", box, duals, slopes, self.scanned[0], slack)
         widths = {at: (box[1] - box[0])[size] for at, size in enumerate(self.modes.sizes) if size is not None}
         if self.layout.peaks and any(widths.values()):
             choice = max(widths, key=widths.__getitem__)
             price = self._peak_prices(duals, self.scanned[0])
-            cuts += self._idle_cuts(cuts[0], choice, box, modes, lambda peaks: stairs.bound_above(price, peaks))
+            cuts += self._idle_cuts(name, cuts[0], choice, box, modes, lambda peaks: stairs.bound_above(price, peaks))
         return cuts
 
     def _idle_cuts(
         self,
+        name: str,
         cut: Cuts,
         choice: int,
         box: tuple[Floats, Floats],
@@ -293,7 +314,7 @@ class Lagrangian:
             direction[row] -= factor
         room = np.full((len(modes), self.layout.step_count), width)  # by which the size may grow, in each mode
         for mode in np.flatnonzero(self.modes.first[choice] > 0):
-            simplex = self._lps["box", int(mode)].simplex
+            simplex = self._lps[name, int(mode)].simplex
             feasible = np.where(modes[mode].base < FORBIDDEN, 0.0, np.inf)
             room[mode] = simplex.sweep(feasible, direction, room[mode]).lengths.sum(axis=0)
         least_peaks, ends = np.array([mode.least_peak for mode in modes]), np.linspace(0, width, _SLICES + 1)

@@ -116,6 +116,18 @@ class Modes:
             options.append(abs(middles[:, None] - mix).argmin(axis=0))
         return np.array(options)
 
+    def distances(self, stepwise: Floats, thresholds: Floats) -> Floats:
+        """Modes × steps: by how many kW of running units each mode differs from an LP's mix, once that is rounded.
+
+        A fraction of a unit is rounded up where it is above the step's threshold.
+        """
+        distances = np.zeros((self.count, self.step_count))
+        for choice, columns, first in zip(self.choices, self.columns, self.first, strict=True):
+            size_kw = stepwise[columns].sum(axis=0)
+            units = np.ceil(choice.running[choice.first] @ stepwise[columns] / size_kw.clip(1e-9) - thresholds)
+            distances += abs(choice.running[first, None] - units) * size_kw / choice.running.max()
+        return distances
+
     def write_binaries(self, options: Ints, values: Floats) -> None:
         """Into values by the programme's numbers."""
         for choice, taken in zip(self.choices, options, strict=True):

@@ -10,6 +10,7 @@ import numpy as np
 
 from trigen_xl.solvers.arrays import Floats, Ints
 from trigen_xl.solvers.bills import Bills
+from trigen_xl.solvers.effort import Effort
 from trigen_xl.solvers.guide import guiding_layout
 from trigen_xl.solvers.lagrangian import Assessment, Guide, Lagrangian
 from trigen_xl.solvers.layout import Layout, Optimum, Point
@@ -21,9 +22,9 @@ from trigen_xl.solvers.scheduler import Scheduler
 from trigen_xl.solvers.surveyor import Surveyor
 from trigen_xl.solvers.task import Memory, Task
 
-# Levels of a store's content. Sixteen times finer ones gain about 0.05 % of an NPV.
+# Levels of a store's content. From 7 to 33 of them, the NPVs of the plants tried rose by 0.08 % at most.
 COARSE, FINE = 7, 17
-_LP_WORK = 1.5  # an interior-point solve takes about as long as solving all steps so many times, for each digit
+_LP_WORK = 1.5  # of an interior-point solve, for each digit of accuracy and each state, and once more for the rest
 _STRAYING_PRICE = 1e3  # a kW, in the programme's units: above any price, below that of unmet demand
 _GENTLE_REPAIRS, _MOST_REPAIRS = 3, 12
 _SCAN_SHARE = 0.1  # of the accepted gap: what a scan of the peaks may leave open
@@ -46,9 +47,10 @@ class Draft(NamedTuple):
 class Planner:
     def __init__(self, task: Task, master: Master, memory: Memory) -> None:
         self.task, self.master, self.layout, self.sizes = task, master, task.layout, task.size_columns
+        self.effort = Effort(task)
         self.modes = Modes(task.programme, self.layout)
-        self.lagrangian = Lagrangian(master.linking, self.modes, self.sizes, memory)
-        self.scheduler = Scheduler(self.layout, self.modes, task.step_h, memory)
+        self.lagrangian = Lagrangian(master.linking, self.modes, self.sizes, memory, self.effort)
+        self.scheduler = Scheduler(self.layout, self.modes, task.step_h, memory, self.effort)
         self.bills = Bills(master.linking)
         self.size_prices = np.array([size.cost_per_size for size in task.sizes.values()])
         self.least_scales = np.maximum(task.guess[self.sizes] / 4, 1e-6 * self.layout.typical_kw)
@@ -59,8 +61,9 @@ class Planner:
         )
         self.best: Plan | None = None
         self.polished_cost = np.inf  # of the best plan that an LP has polished
+        # At the price of a total that binds, such as a CO₂ cap, many steps tie, and a draft would tip them all one way.
+        self.totals_bind = False
         self.near_cost = 0.0  # some cost near the least, until there is a plan
-        self._lp_work = 0.0
 
     @property
     def cost(self) -> float:
@@ -73,11 +76,6 @@ class Planner:
     @property
     def slack(self) -> float:
         return _SCAN_SHARE * self.allowance
-
-    @property
-    def work(self) -> float:
-        """In solves of all steps. Unlike a clock, it is the same on every computer."""
-        return self._lp_work + (self.lagrangian.work + self.scheduler.work) / self.layout.step_count
 
     @cached_property
     def needs_prices(self) -> bool:
@@ -93,7 +91,7 @@ class Planner:
         return self.layout.holding(blocks, shared[blocks].round())
 
     def _solved(self, layout: Layout, guess: Floats, accuracy: float, insists: bool = False) -> Optimum | None:
-        self._lp_work += _LP_WORK * -np.log10(accuracy) * (1 + len(layout.states))
+        self.effort.work += _LP_WORK * -np.log10(accuracy) * (1 + len(layout.states))
         return solve_lp(layout, guess, self.task.deadline, accuracy, insists)
 
     def guide(self, assessment: Assessment, shared: Floats) -> Guide | None:
@@ -136,7 +134,9 @@ class Planner:
         guide, or else prices them.
         """
         layout, held = self.layout, guide.stepwise if holds else None
-        options, stepwise, is_workable = self.scheduler.dispatch(shared, guide.duals, levels, store, held)
+        options, stepwise, is_workable = self.scheduler.dispatch(
+            shared, guide.duals, levels, store, held, guide.stepwise if self.totals_bind else None
+        )
         point = self.bills.completed(stepwise, shared) if is_workable else None
         estimate = cost = self._offer(point, options)
         if guide.stepwise is not None and len(layout.totals.rows):
@@ -145,6 +145,9 @@ class Planner:
                 beyond = guide.duals.totals @ (layout.totals.sums(stepwise) - layout.totals.sums(guide.stepwise))
                 estimate = min(cost, as_guided.cost - float(beyond) + self._units_cost(options))
                 point = point or as_guided
+            if not self.totals_bind and not cost - estimate < self.allowance:
+                self.totals_bind = True
+                return self.draft(shared, guide, levels, store, holds)
         return Draft(options, (point or self._fallback(guide, shared)).shared, cost, estimate)
 
     def _fallback(self, guide: Guide, shared: Floats) -> Point:

@@ -11,7 +11,15 @@ from typing import NamedTuple
 import numpy as np
 
 from trigen_xl.solvers.arrays import Floats, Ints
-from trigen_xl.solvers.history import FORBIDDEN, History, Timers, has_timers, lowered_to_minimum_times, state_count
+from trigen_xl.solvers.effort import Effort
+from trigen_xl.solvers.history import (
+    FORBIDDEN,
+    History,
+    Timers,
+    exact_state_count,
+    has_timers,
+    lowered_to_minimum_times,
+)
 from trigen_xl.solvers.lagrangian import priced_costs, with_states_copied
 from trigen_xl.solvers.layout import Duals, Layout
 from trigen_xl.solvers.modes import Modes, Schedule
@@ -21,6 +29,8 @@ from trigen_xl.solvers.task import Memory
 
 _STRETCH_H, _LOOK_AHEAD_H = 48, 24  # a day ahead shows a small store all that matters, and prices stand for the rest
 _MOST_STATES = 60  # with more, the units' minimum times are met one unit after another
+_FOLLOWING_PRICE = 0.01  # a kW for a step, in the programme's units: above the error of rough duals, and little more
+_STATE_LEVELS = 8  # a dynamic programme over so many states and levels is one unit of work
 _EMPTYING_PRICE = 1e4  # on a store's gain, it finds the least gain possible: above any price, below unmet demand's
 
 
@@ -44,24 +54,31 @@ def stores_of(layout: Layout, modes: Modes) -> dict[int, float]:
 
 
 class Scheduler:
-    def __init__(self, layout: Layout, modes: Modes, step_h: float, memory: Memory) -> None:
+    def __init__(self, layout: Layout, modes: Modes, step_h: float, memory: Memory, effort: Effort) -> None:
         self.layout, self.modes, self.memory = layout, modes, memory
         self.stores, self.commitments = stores_of(layout, modes), modes.programme.commitments
         longest_h = max((one.min_run_h + one.min_rest_h for one in self.commitments), default=0.0)
         look_ahead = min(round((_LOOK_AHEAD_H + longest_h) / step_h), 2 * layout.step_count)
         self._stretches = Stretches.of(layout.previous, max(round(_STRETCH_H / step_h), look_ahead), look_ahead)
+        # For rounding: alike all day, so that runs stay long, and spread evenly over the days by the golden ratio.
+        self._thresholds = 0.02 + 0.96 * (np.arange(layout.step_count) * step_h // 24 * 0.618034 % 1)
         self._lps: dict[object, StepLps] = {}
-        self.work = 0.0  # steps solved so far
+        self._effort = effort
 
     def _kept_lps(self, name: object, layout: Layout) -> StepLps:
         if name not in self._lps:
             self._lps[name] = StepLps(layout, overruns(layout), self.memory.bases.get(name))
             self.memory.bases[name] = self._lps[name].simplex.basis
-        self.work += layout.step_count
+        self._effort.work += 1
         return self._lps[name]
 
-    def dispatch(self, shared: Floats, duals: Duals, levels: int, which: int, held: Floats | None) -> Dispatched:
-        """With `which` of the stores. `held` are the stepwise columns of a plan whose other stores are followed."""
+    def dispatch(
+        self, shared: Floats, duals: Duals, levels: int, which: int, held: Floats | None, followed: Floats | None
+    ) -> Dispatched:
+        """With `which` of the stores. `held` are the stepwise columns of a plan whose other stores are kept.
+
+        Where modes tie, it takes those of the `followed` columns of an LP.
+        """
         layout, modes, store = self.layout, self.modes, list(self.stores)[which] if self.stores else None
         fixed = [state for state in self.stores if state != store and held is not None]
         priced = [state for state in layout.states if state != store and state not in fixed]
@@ -76,6 +93,8 @@ class Scheduler:
         rhs = link_rhs(own, shared) + lagged_rhs(own, states)
         name = store, tuple(priced)
         costs = self._step_costs(name, own, low, high, rhs, store, described.capacity)
+        if followed is not None:
+            costs.costs[:] += _FOLLOWING_PRICE * modes.distances(followed, self._thresholds)[:, None]
         path = self._path(costs, described, levels)
         if store is not None:
             low[store] = high[store] = states[store] = path.content
@@ -126,13 +145,15 @@ class Scheduler:
         if not store.capacity and not commitments:
             return Path(costs.costs[:, 0].argmin(axis=0), np.zeros(modes.step_count))
         levels = levels if store.capacity else 2
-        strict = [Timers.STRICT] * len(commitments)
         timed = [at for at, commitment in enumerate(commitments) if has_timers(commitment)]
-        turns = [timed] if state_count(commitments, strict) <= _MOST_STATES or not timed else [[at] for at in timed]
+        turns = [timed] if exact_state_count(commitments) <= _MOST_STATES or not timed else [[at] for at in timed]
         for turn in turns:
-            history = History(modes, [Timers.STRICT if at in turn else Timers.NONE for at in range(len(commitments))])
+            timers = (
+                Timers.EXACT if exact_state_count([commitments[at] for at in turn]) <= _MOST_STATES else Timers.STRICT
+            )
+            history = History(modes, [timers if at in turn else Timers.NONE for at in range(len(commitments))])
             path = StoreDp(costs, store, history, self._stretches, levels).path()
-            self.work += modes.step_count * history.modes_of.size * levels / 8
+            self._effort.work += history.modes_of.size * levels / _STATE_LEVELS
             for at in turn:  # the next turns keep these units as they are
                 running = modes.running(commitments[at].choice, modes.first)
                 others = FORBIDDEN * (running[:, None] != running[path.modes])
@@ -157,7 +178,7 @@ class Scheduler:
 
         def solved(tried: Schedule) -> tuple[Floats, Floats]:
             lps.bound(np.where(self.modes.open_columns(tried, len(high)), high, 0.0), low)
-            self.work += self.layout.step_count
+            self._effort.work += 0.5
             return lps.solve(rhs)
 
         first, last = schedule

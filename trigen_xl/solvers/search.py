@@ -10,7 +10,7 @@ from functools import cache
 import numpy as np
 from threadpoolctl import ThreadpoolController
 
-from trigen_xl.solvers.benders import Benders
+from trigen_xl.solvers.benders import Benders, solve_steps
 from trigen_xl.solvers.bills import Bills
 from trigen_xl.solvers.highs import Highs
 from trigen_xl.solvers.hull import HullMaster
@@ -55,8 +55,7 @@ def solve(task: Task, memory: Memory | None = None, whole: bool = False) -> Solu
         solution = None
     if solution is None and task.running.choices:
         task.refuse_if_hopeless()
-    is_study = memory is not None and not memory.proves
-    if solution is None or not (long or is_study or solution.timed_out or task.accepts(solution.cost, solution.bound)):
+    if solution is None or not (long or solution.timed_out or task.accepts(solution.cost, solution.bound)):
         solution = _better(solution, plain(task, solution))
     if solution is None or _needlessly_short(task, solution):
         return None
@@ -97,10 +96,13 @@ def _better(first: Solution | None, second: Solution | None) -> Solution | None:
 
 def _decomposed(task: Task, memory: Memory) -> Solution | None:
     layout, programme = task.layout, task.programme
+    if not (programme.choices or layout.is_coupled or (layout.shared_low < layout.shared_high).any()):
+        point = solve_steps(layout, memory)
+        return Solution(layout.values(point, programme.column_count), point.cost, point.cost)
     master = (HullMaster if programme.thresholds else Master)(Linking(layout), task.size_columns, not programme.choices)
     if programme.choices:
         search = OnOffSearch(task, master, memory)
-        if solution := search.remembered():
+        if is_long(programme) and (solution := search.remembered()):
             return solution
         master.reset([])
         hurried = task.hurried(_RELAXATION_TIME)

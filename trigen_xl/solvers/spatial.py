@@ -9,13 +9,13 @@ from __future__ import annotations
 
 import heapq
 import itertools
-from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
 
 from trigen_xl.solvers.arrays import Flags, Floats
 from trigen_xl.solvers.linking import Cuts
+from trigen_xl.solvers.local import LocalSearch
 from trigen_xl.solvers.planner import Planner
 from trigen_xl.solvers.surveyor import Survey
 
@@ -28,7 +28,7 @@ _TOWARDS_SWITCHED, _TOWARDS_OTHER = 0.3, 0.6
 _REACH = 3.0  # times the best size: no trial lies farther out, and the first one is there
 _CORE = 1.2  # the switched sizes within this factor of the best are first cut free from the rest
 _FAR = 3.0  # accepted gaps' worth of equipment: from so far off, a guide's prices are stale
-_MOST_TRIALS = 8  # whose cuts a box keeps; older ones were made for wider boxes
+_MOST_CUTS, _FEW_CUTS = 24, 3  # the latest lists of cuts that a box keeps; and, with blocks, that it keeps whole
 _NARROWEST = 1e-4  # of a size
 
 
@@ -37,19 +37,20 @@ class _Box(NamedTuple):
     order: int  # breaks ties
     low: Floats
     high: Floats
-    cuts: list[list[Cuts]]  # by trial
+    cuts: list[list[Cuts]]  # by trial and guide; the first of each is for the peaks' own prices
+    is_stalled: bool = False  # its last cuts were good at their trial, but did not reach the master's best point
+
+
+def _running_cost(cuts: list[list[Cuts]], linking: Floats) -> float:
+    """The least that these cuts allow at a point."""
+    return float(np.max([cut.at(linking) for own in cuts for cut in own], axis=0).sum())
 
 
 class BranchAndBound:
-    def __init__(
-        self, planner: Planner, convex: list[Cuts], improve: Callable[[Survey], None], bound: float, at_best: float
-    ) -> None:
-        """`convex` cuts and `bound` hold for all sizes, and `at_best` at the best plan's.
-
-        `improve` looks for plans at a survey's sizes.
-        """
+    def __init__(self, planner: Planner, local: LocalSearch, bound: float, at_best: float) -> None:
+        """`bound` holds for all sizes, and `at_best` at the best plan's."""
         self.planner, self.master, self.sizes, layout = planner, planner.master, planner.sizes, planner.layout
-        self._convex, self._improve, self._order = convex, improve, itertools.count()
+        self._convex, self._local, self._order = local.convex, local, itertools.count()
         kinds = [planner.is_switched, planner.is_store]
         self._weights = planner.size_prices * np.select(kinds, [_SWITCHED_WEIGHT, _STORE_WEIGHT], 1.0)
         self._boxes = [
@@ -80,7 +81,8 @@ class BranchAndBound:
         return np.maximum(self.planner.best.point.shared[self.sizes], self.planner.least_scales)
 
     def _cuts(self, box: _Box) -> list[Cuts]:
-        return [*self._convex, *itertools.chain(*box.cuts)]
+        older = len(box.cuts) - _FEW_CUTS if self._has_blocks else 0
+        return [*self._convex, *(cut for at, own in enumerate(box.cuts) for cut in (own[:1] if at < older else own))]
 
     def step(self) -> None:
         """Add cuts to the box with the lowest bound, and split it if its width is what keeps them low."""
@@ -88,26 +90,27 @@ class BranchAndBound:
             return
         planner, lagrangian, (old, proposed) = self.planner, self.planner.lagrangian, narrowed
         top = (_REACH * np.maximum(self._best, old.low)).clip(old.low, old.high)
+        top = np.maximum(top, np.sqrt(top * proposed.clip(0))) if old.is_stalled else top
         trial, missing = self._trial(old, top, proposed), planner.cost - old.bound
         slack = max(planner.slack, 0.03 * min(missing, 10 * planner.allowance))  # a far bound needs no fine scan
         survey = self._survey(trial, self._cuts(old), slack, is_outlying=(trial >= top * 0.999) & (top < old.high))
-        reach_kw, cuts = max((top - old.low) @ planner.is_switched / 2, 1e-3 * planner.layout.typical_kw), []
+        reach_kw = max((top - old.low) @ planner.is_switched / 2, 1e-3 * planner.layout.typical_kw)
+        cuts: list[list[Cuts]] = []
         for guide, assessment in zip(survey.guides, survey.assessments, strict=True):
             slopes = lagrangian.slopes(assessment, guide.duals, reach_kw)
-            cuts += lagrangian.cuts(old.low, old.high, guide.duals, slopes, slack)
-        box = old._replace(cuts=[*old.cuts, cuts][-_MOST_TRIALS:])
-        self.master.reset(self._cuts(box))
-        at_trial = self.master.propose(self.sizes, trial, trial, gap=planner.slack)
-        narrowed = self._narrowed(box)
-        if narrowed is None:
+            cuts.append(lagrangian.cuts(old.low, old.high, guide.duals, slopes, slack, turn=len(cuts)))
+        if (narrowed := self._narrowed(old._replace(cuts=[*old.cuts, *cuts][-_MOST_CUTS:]))) is None:
             return
         box, proposed = narrowed
-        lost_to_width = survey.bound - at_trial.bound if at_trial else np.inf
+        at_point = _running_cost([one.cuts for one in survey.assessments], survey.linking)
+        lost_to_width = at_point - _running_cost(cuts, survey.linking)
         has_gained = box.bound - old.bound > 0.1 * missing or (box.high - box.low < 0.7 * (old.high - old.low)).any()
-        if has_gained and lost_to_width < 0.5 * (planner.cost - box.bound):
-            heapq.heappush(self._boxes, box._replace(order=next(self._order)))
+        is_narrow_enough = lost_to_width < 0.5 * (planner.cost - box.bound)
+        box = box._replace(order=next(self._order), is_stalled=is_narrow_enough and not has_gained)
+        if is_narrow_enough and (has_gained or not old.is_stalled):
+            heapq.heappush(self._boxes, box)
         else:
-            self._split(box, proposed)
+            self._split(box, proposed, trial)
 
     def _narrowed(self, box: _Box, shrinks: bool = True) -> tuple[_Box, Floats] | None:
         """The box with its master's bound, shrunk; and the master's best sizes. None where it is closed."""
@@ -139,7 +142,9 @@ class BranchAndBound:
         is_switched = self.planner.is_switched
         if not box.cuts:  # cuts at the best sizes are flat; one from far above them closes the far sizes for good
             return self._allowed(np.where(is_switched, self._best, top).clip(box.low, top), -1, proposed)
-        towards = np.where(is_switched, _TOWARDS_SWITCHED, np.where(proposed > top, 1.0, _TOWARDS_OTHER))
+        towards = np.where(
+            is_switched, _TOWARDS_SWITCHED, np.where((proposed > top) | box.is_stalled, 1.0, _TOWARDS_OTHER)
+        )
         return self._allowed(towards * np.minimum(proposed, top) + (1 - towards) * (box.low + top) / 2, -1, proposed)
 
     def _survey(self, trial: Floats, cuts: list[Cuts], slack: float, is_outlying: Flags) -> Survey:
@@ -148,21 +153,23 @@ class BranchAndBound:
         """
         planner, surveyor = self.planner, self.planner.surveyor
         survey, promising = surveyor.survey(trial, cuts, slack), min(self._floor, planner.cost) - planner.slack
+        is_fresh = True
         if planner.needs_prices:
             guide_sizes = survey.guides[0].shared[self.sizes]
             is_far = planner.size_prices @ abs(guide_sizes - trial) > _FAR * planner.allowance
             looks_good = survey.bound < promising + (planner.allowance if is_far else -planner.allowance / 3)
-            if not (looks_good or (is_outlying & (guide_sizes < trial / 2)).any()):
-                return survey
-            if guide := planner.guide(survey.assessments[0], survey.shared):
+            is_fresh = bool(looks_good or (is_outlying & (guide_sizes < trial / 2)).any())
+            if is_fresh and (guide := planner.guide(survey.assessments[0], survey.linking)):
                 surveyor.guides.append(guide)
                 survey = surveyor.survey(trial, cuts, slack, guide)
-        if survey.bound < promising:
+        if survey.bound < promising and is_fresh:
             self._floor = survey.bound
-            self._improve(survey)
+            self._local.improve(survey)
+        elif survey.bound < promising and self._local.drafts_well:
+            self._local.draft(survey)
         return survey
 
-    def _split(self, box: _Box, proposed: Floats) -> None:
+    def _split(self, box: _Box, proposed: Floats, trial: Floats) -> None:
         """In the middle; but a very wide range near its low end, where its good sizes lie."""
         best, scale = self._best, np.maximum(self._best, box.low)
         widths = np.minimum(box.high - box.low, 2 * np.maximum(scale, proposed))
@@ -173,6 +180,7 @@ class BranchAndBound:
         at = np.minimum((box.low + box.high) / 2, 2 * scale)
         for edge in (best / _CORE, best * _CORE):
             at = np.where(self.planner.is_switched & (box.low < 0.95 * edge) & (box.high > 1.05 * edge), edge, at)
-        is_split = np.arange(len(widths)) == (widths * self._weights).argmax()
+        unseen = abs(proposed - trial) * self.planner.size_prices * (widths > 0) * box.is_stalled
+        is_split = np.arange(len(widths)) == np.maximum(widths * self._weights, unseen).argmax()
         for low, high in ((box.low, np.where(is_split, at, box.high)), (np.where(is_split, at, box.low), box.high)):
             heapq.heappush(self._boxes, box._replace(order=next(self._order), low=low, high=high))

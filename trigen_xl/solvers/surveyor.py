@@ -26,7 +26,7 @@ class Survey(NamedTuple):
     guides: list[Guide]
     assessments: list[Assessment]
     bound: float  # proven for those sizes
-    shared: Floats  # the master's, with the integers that reach that bound
+    linking: Floats  # the master's best point, with the integers that reach that bound
 
 
 class Surveyor:
@@ -71,14 +71,15 @@ class Surveyor:
 
     def survey(self, sizes: Floats, cuts: Sequence[Cuts], slack: float, first: Guide | None = None) -> Survey:
         """`cuts` are any that hold at these sizes. `slack` is the cost that a scan of the peaks may leave open."""
-        guides, assessments, guide = [], [], first or self.nearest(sizes)
+        guides, assessments, guide = list[Guide](), list[Assessment](), first or self.nearest(sizes)
         while True:
             guides.append(guide)
-            assessments.append(self.lagrangian.assess(sizes, guide, slack))
+            assessments.append(self.lagrangian.assess(sizes, guide, slack, turn=len(assessments)))
             self.master.reset(cuts := [*cuts, *assessments[-1].cuts])
             if (proposal := self.master.propose(self.master.sizes, sizes, sizes, gap=slack / 4)) is None:
-                return Survey(guides, assessments, -np.inf, guides[0].shared)
+                unknown = np.pad(guide.shared, (0, self.master.linking.count - len(guide.shared)))
+                return Survey(guides, assessments, -np.inf, unknown)
             shared = proposal.linking[: len(guide.shared)]
             if (following := self._next_guide(sizes, shared, guides)) is None:
-                return Survey(guides, assessments, proposal.bound, shared)
+                return Survey(guides, assessments, proposal.bound, proposal.linking)
             guide = following

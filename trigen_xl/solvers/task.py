@@ -95,6 +95,7 @@ class Remembered(NamedTuple):
     point: Point
     duals: Duals
     gap: float  # between its plan and the bound that those duals gave at its sizes
+    drafts_well: bool  # a draft, without any LP, came near that bound
 
     def fits(self, layout: Layout) -> bool:
         own = self.point.stepwise, self.point.shared, self.duals.rows, self.duals.totals
@@ -107,7 +108,7 @@ class Remembered(NamedTuple):
 class Memory:
     """Where the last solve ended. The next one starts there, which is quick if it is alike."""
 
-    proves: bool = True  # False where a study wants many good plans, and shows none of their gaps
+    proves: bool = False  # whether the study shows each gap; if not, an on/off search may leave its bound loose
     bases: dict[object, Ints] = field(default_factory=dict)  # of the steps' LPs, by what they serve
     shared: Floats | None = None  # the best linking variables of Benders decomposition
     on_off: Remembered | None = None

@@ -239,7 +239,7 @@ def _cells_of(case: Case, site: Site, axes: _Axes, progress: Progress) -> list[_
     found: list[_Found] = []
     tables: dict[int, Floats] = {}
     today: list[Operation] = []
-    memory = Memory()
+    memory = Memory(proves=True)
     for count, (tax, rate) in enumerate(itertools.product(taxes, rates)):
         cases = [_with(case, equipment_tax=tax, discount_rate=rate, exchange_rate=x) for x in exchange]
         values = present_values(cases[0])
