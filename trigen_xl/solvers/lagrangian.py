@@ -106,7 +106,7 @@ class Guide(NamedTuple):
 
     shared: Floats
     duals: Duals
-    stepwise: Floats | None = None
+    stepwise: Floats
 
 
 class Assessment(NamedTuple):

@@ -78,7 +78,7 @@ class LocalSearch:
     def first_plans(self, sizes: Floats) -> Survey:
         """From these sizes. Gives the survey of the best ones found."""
         planner, guides = self.planner, self.surveyor.guides
-        if len(self.layout.totals.rows) and planner.is_switched.any():  # it tells whether a total binds
+        if len(self.layout.totals.rows) and planner.is_switched.any():  # a first draft tells whether a total binds
             self._draft_at(sizes)
         moved = self._switched_sizes(sizes, _COARSE_STEP, _COARSE_TOLERANCE)
         draft = self._draft_at(sizes if planner.totals_bind else moved)

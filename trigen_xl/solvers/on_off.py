@@ -20,6 +20,8 @@ from trigen_xl.solvers.task import Memory, Remembered, Task
 # The work for the proof (`effort.py`). The usual amount will do if it leaves at most `_FAIR` times the accepted gap.
 _USUAL_WORK, _MOST_WORK, _FAIR = 120, 700, 3.6
 
+_RELAXATION_WORK = 30  # about what the LP before the search has taken
+
 
 class OnOffSearch:
     def __init__(self, task: Task, master: Master, memory: Memory) -> None:
@@ -72,11 +74,12 @@ class OnOffSearch:
         """
         layout, planner, self.local.convex = self.layout, self.planner, self.master.cuts[:]
         unpriced = Duals(np.zeros_like(layout.row_low), np.empty(0), np.zeros_like(layout.totals.low))
-        guide, bound = Guide(self.task.guess, unpriced), -np.inf
+        guide, bound = Guide(self.task.guess, unpriced, np.zeros_like(layout.low)), -np.inf
         if relaxed is not None:
             guide, bound = Guide(relaxed.point.shared, relaxed.duals or unpriced, relaxed.point.stepwise), relaxed.bound
             planner.near_cost = relaxed.point.cost
         self.surveyor.guides = [guide]
+        self.effort.work += _RELAXATION_WORK
         survey = self.local.first_plans(self.local.allowed(guide.shared[self.sizes]))
         if not len(self.sizes):
             bound = max(bound, survey.bound)

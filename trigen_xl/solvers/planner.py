@@ -139,7 +139,7 @@ class Planner:
         )
         point = self.bills.completed(stepwise, shared) if is_workable else None
         estimate = cost = self._offer(point, options)
-        if guide.stepwise is not None and len(layout.totals.rows):
+        if len(layout.totals.rows):
             as_guided = self.bills.completed(stepwise, shared, guide.stepwise) if is_workable else None
             if as_guided:
                 beyond = guide.duals.totals @ (layout.totals.sums(stepwise) - layout.totals.sums(guide.stepwise))
@@ -152,8 +152,7 @@ class Planner:
 
     def _fallback(self, guide: Guide, shared: Floats) -> Point:
         """These sizes and peaks, with the integers that the guide's flows would need."""
-        stepwise = self.layout.low if guide.stepwise is None else guide.stepwise
-        found = self.bills.completed(stepwise, shared) or Point(stepwise, guide.shared, np.inf)
+        found = self.bills.completed(guide.stepwise, shared) or Point(guide.stepwise, guide.shared, np.inf)
         return found._replace(shared=np.where(self.layout.integer, found.shared, shared))
 
     def polish(self, options: Ints, shared: Floats) -> Guide | None:

@@ -54,6 +54,8 @@ def solve(task: Task, memory: Memory | None = None, whole: bool = False) -> Solu
     if solution is not None and _needlessly_short(task, solution):
         solution = None
     if solution is None and task.running.choices:
+        if long and task.seconds_left < 0:
+            return None
         task.refuse_if_hopeless()
     if solution is None or not (long or solution.timed_out or task.accepts(solution.cost, solution.bound)):
         solution = _better(solution, plain(task, solution))

@@ -52,7 +52,7 @@ class Surveyor:
         """With the bills' prices for these sides of the blocks. It needs no LP of the steps, but it is less tight."""
         layout, shared = self.layout, np.where(self.layout.integer, shared.round(), guide.shared)
         shared[self.master.sizes] = guide.shared[self.master.sizes]
-        if guide.stepwise is None or (totals := self.bills.prices(guide.stepwise, guide.shared, shared)) is None:
+        if (totals := self.bills.prices(guide.stepwise, guide.shared, shared)) is None:
             return None
         old, new = (layout.shared_cost - prices @ layout.totals.shared for prices in (guide.duals.totals, totals))
         rows, ratios = guide.duals.rows.copy(), np.divide(new, old, out=np.ones_like(old), where=old > 1e-9).clip(0)
