@@ -20,6 +20,7 @@ from trigen_xl.solvers.task import Memory, Remembered, Task
 # The work for the proof (`effort.py`). The usual amount will do if it leaves at most `_FAIR` times the accepted gap.
 _USUAL_WORK, _MOST_WORK, _FAIR = 120, 700, 3.6
 
+_MOVED = 0.4  # the distance of sizes (`Surveyor.distance`) from which a new schedule may gain 0.1 %
 _RELAXATION_WORK = 30  # about what the LP before the search has taken
 
 
@@ -43,7 +44,7 @@ class OnOffSearch:
         survey = self.local.survey(self.local.allowed(known.point.shared[self.sizes]))
         draft, is_simple = self.local.draft(survey), len(layout.states) < 2 and not len(layout.totals.rows)
         if len(self.sizes):
-            found = self._resized(draft) if is_simple and known.drafts_well and not self.memory.proves else None
+            found = self._resized(survey, draft) if is_simple and known.drafts_well and not self.memory.proves else None
         else:
             is_proven = planner.cost - survey.bound <= 1.5 * known.gap + planner.allowance
             is_trusted = is_simple and known.drafts_well and not self.memory.proves and planner.best
@@ -51,11 +52,12 @@ class OnOffSearch:
         planner.best = planner.best if found else None
         return found
 
-    def _resized(self, draft: Draft) -> Solution | None:
+    def _resized(self, survey: Survey, draft: Draft) -> Solution | None:
         """From a draft at the last search's sizes, with a proof that is quick but loose."""
         if (polished := self.planner.polish(draft.options, draft.shared)) is None:
             return None
-        self.local.draft(survey := self.local.survey(polished.shared[self.sizes]))
+        if self.surveyor.distance(polished, draft.shared[self.sizes]) > _MOVED:
+            self.local.draft(self.local.survey(polished.shared[self.sizes]))
         return self._solution(self._loose_bound(survey))
 
     def _loose_bound(self, survey: Survey) -> float:

@@ -92,7 +92,7 @@ class _Curve:
         self.points: dict[float, Point] = {}
         self.failures: dict[float, Note] = {}
         self.cut_short = False
-        self._memory = Memory(proves=False)
+        self._memory = Memory()
         self._deadline = time.monotonic() + seconds
         self._widest_gap = max(base.proof.gap, base.case.search.gap)
         self._share_of_time = 0.25 if base.proof.timed_out else 1.0  # a search that never ends must leave some
