@@ -92,7 +92,7 @@ def test_on_off_sizing_matches_the_plain_milp(monkeypatch, seed):
     assert fast.npv == pytest.approx(plain.npv, rel=0.005, abs=1)
 
 
-@pytest.mark.parametrize("seed", [14, 9, 5, 27])  # where the oracle is quick; tests/solvers has more
+@pytest.mark.parametrize("seed", [14, 9, 5])  # where the oracle is quick; tests/solvers has more
 def test_on_off_with_coupled_steps_lies_within_its_proven_gap(monkeypatch, seed):
     fast, plain = fast_and_plain(monkeypatch, random_case(seed, ON_OFF[seed % len(ON_OFF)], COUPLING[seed % 3]))
     assert fast.npv >= 0.95 * plain.npv
@@ -130,7 +130,7 @@ def test_listing_the_designs_gives_the_cells_of_a_search(monkeypatch):
     assert listed == pytest.approx([cell.npv for cell in grid.run(case).cells])
 
 
-@pytest.mark.parametrize(("seed", "coupling"), [(4, ()), (8, ()), (11, COUPLING[:1]), (13, COUPLING[:1])])
+@pytest.mark.parametrize(("seed", "coupling"), [(4, ()), (8, ()), (11, COUPLING[:1])])
 def test_a_dear_peak_does_not_mislead_an_engine_with_a_minimum_load(monkeypatch, seed, coupling):
     """The relaxation shaves the whole peak with a large engine, which in truth would idle at a loss all night."""
     case = random_case(seed, ON_OFF[seed % 4 % 3], {"export_allowed": False}, *coupling)

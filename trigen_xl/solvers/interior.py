@@ -87,18 +87,23 @@ class _Iterate:
     def relative_gap(self) -> float:
         return self.gap / max(abs(self.cost), self.form.original.typical_kw)
 
+    @property
+    def _dual_error(self) -> float:
+        """What the dual residuals can move the cost by."""
+        residual = self.reduced - self.v[: self.count]
+        residual[self.first :] += self.v[self.count :]
+        return float(abs(residual) @ abs(self.x))
+
     def error(self, accuracy: float) -> float:
         """The largest of the relative duality gap and the relative residuals; the gap alone while it is far off."""
         form, kw = self.form, self.form.original.typical_kw
         scale = max(abs(self.cost), kw)
         if self.gap > max(accuracy, _FAIR) * scale:
             return self.gap / scale
-        dual = self.reduced - self.v[: self.count]
-        dual[self.first :] += self.v[self.count :]
         step_rows, totals = form.rows_of(abs(self.residual))
         # At the usual accuracy a balance then closes to a milliwatt for each MW, and a total to ten times that.
         primal = max(step_rows.max(), totals.max(initial=0.0) / 10) / (10 * kw)
-        return max(self.gap / scale, float(abs(dual) @ abs(self.x)) / scale, primal)
+        return max(self.gap / scale, self._dual_error / scale, primal)
 
     def _longest(self, shares: Floats, bold: bool) -> float:
         """The step at which the first of these falls to zero; or, if `bold`, a few of them, but none of the border."""
@@ -171,7 +176,7 @@ class _Iterate:
     def optimum(self) -> Optimum:
         stepwise, shared, duals = self.form.solution(self.x, self.y, self.reduced)
         point = self.form.original.point(stepwise, shared)
-        return Optimum(point, duals, point.cost - self.gap)
+        return Optimum(point, duals, point.cost - self.gap - self._dual_error - abs(float(self.y @ self.residual)))
 
 
 def solve(layout: Layout, guess: Floats, accuracy: float, deadline: float) -> Optimum | None:

@@ -24,8 +24,9 @@ from trigen_xl.solvers.programme import INF, Programme, Solution
 from trigen_xl.solvers.simplex import StalledError
 from trigen_xl.solvers.task import Memory, Task
 
-_LONG_HORIZON = 2000  # steps; below it, one plain LP is quick, and a plain MILP has the last word
+_LONG_HORIZON = 2000  # steps; below it, one plain LP is quick
 _MANY_STEPS = 200  # from which a plain MILP is slow, even with only the investment's integers
+_FEW_STEPS = 100  # with on/off decisions in more, a plain MILP spends a minute and seldom finds a better plan
 _CLOSE = 1e-6  # of the NPV: how near the best a search without on/off decisions comes
 _CLOSE_WITH_BLOCKS = 0.02  # of the accepted gap: the same where declining blocks make each round costly
 _CLOSE_FOR_A_START = 0.2  # of the accepted gap: the same for the relaxation that an on/off search starts from
@@ -57,7 +58,8 @@ def solve(task: Task, memory: Memory | None = None, whole: bool = False) -> Solu
         if long and task.seconds_left < 0:
             return None
         task.refuse_if_hopeless()
-    if solution is None or not (long or solution.timed_out or task.accepts(solution.cost, solution.bound)):
+    is_open = solution and not (solution.timed_out or task.accepts(solution.cost, solution.bound))
+    if solution is None or (is_open and _milp_may_follow(task.running)):
         solution = _better(solution, plain(task, solution))
     if solution is None or _needlessly_short(task, solution):
         return None
@@ -76,6 +78,11 @@ def plain(task: Task, known: Solution | None = None) -> Solution | None:
         return highs.solve(gap=gap, seconds=task.seconds_left)
     highs.start_from(known.values)
     return highs.solve(gap=gap, seconds=task.seconds_left, nodes=_LAST_WORD_NODES)
+
+
+def _milp_may_follow(programme: Programme) -> bool:
+    """Whether a plain MILP is quick enough to have the last word."""
+    return not is_long(programme) and (not programme.choices or math.prod(programme.steps) <= _FEW_STEPS)
 
 
 def _is_hard(task: Task) -> bool:
@@ -104,12 +111,12 @@ def _decomposed(task: Task, memory: Memory) -> Solution | None:
     master = (HullMaster if programme.thresholds else Master)(Linking(layout), task.size_columns, not programme.choices)
     if programme.choices:
         search = OnOffSearch(task, master, memory)
-        if is_long(programme) and (solution := search.remembered()):
+        if not _milp_may_follow(programme) and (solution := search.remembered()):
             return solution
         master.reset([])
         hurried = task.hurried(_RELAXATION_TIME)
         relaxed = _relaxed(hurried, master, memory, _CLOSE_FOR_A_START * task.gap, search.planner.needs_prices)
-        return search.solve(relaxed, persists=is_long(programme))
+        return search.solve(relaxed, persists=not _milp_may_follow(programme))
     share = _CLOSE_WITH_BLOCKS * task.gap if task.running.has_integers else _CLOSE
     if (found := _relaxed(task, master, memory, share, layout.is_coupled)) is None:
         return None
