@@ -111,6 +111,13 @@ def test_the_users_text_stays_text(file):
     assert codes == {"TOC", "SEQ", "REF"} and not document.element.xpath("//w:fldSimple")
 
 
+def test_a_long_figure_gets_smaller_type_and_is_not_broken(short):
+    tiles = {"kind": "tiles", "key": "", "tiles": [("NPV", "−1,230,000,000,000", "IRR", True)] * 4}
+    document = opened(word_file(short | {"chapters": [short["chapters"][0] | {"blocks": [tiles]}]}, None, None))
+    cell = document.tables[0].cell(1, 0)
+    assert sum(0.6 * one.font.size.pt * len(one.text) for one in cell.paragraphs[0].runs) < cell.width.pt  # 0.6 em each
+
+
 def test_links_lead_to_headings(file):
     body = opened(file).element
     named = {code.text.split()[1] for code in body.xpath("//w:instrText[starts-with(., ' REF')]")}

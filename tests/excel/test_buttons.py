@@ -238,6 +238,14 @@ def test_the_annex_of_a_protected_workbook_goes_beside_it_from_unsaved_inputs(wo
     assert {file.name for file in tmp_path.glob("*.pdf")} == {"site.pdf", "second.pdf", "third.pdf"}
 
 
+def test_the_annex_button_writes_the_file_type_that_start_names(workbook, excel, tmp_path, monkeypatch):
+    monkeypatch.setattr("trigen_xl.report.annex.in_word", lambda results, logo, template: b"for Word")
+    LiveBook(workbook.book).write([Block("annex_file_type", [["Word"]])])
+    workbook.FullName, excel.answers = str(tmp_path / "site.xlsm"), ["no"]
+    workbook.press("Buttons.WriteAnnex")
+    assert (tmp_path / "site.docx").read_bytes() == b"for Word"
+
+
 def test_a_web_address_of_onedrive_is_found_in_its_own_synchronised_folder(tmp_path, monkeypatch):
     monkeypatch.setenv("HOME", str(tmp_path))
     for key, name in (("OneDriveConsumer", "OneDrive"), ("OneDriveCommercial", "OneDrive - Firm")):

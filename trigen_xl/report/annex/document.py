@@ -86,7 +86,8 @@ def _drafts(results: Results, voice: Voice, check_failed: bool) -> list[Draft]:
         drafts.append(_draft(voice, chapter.key, voice(chapter.title), blocks, case.annex_text))
     if "references" not in left_out:
         cited = cited_in(json.dumps([draft.blocks for draft in drafts], ensure_ascii=False))
-        blocks = [{"kind": "prose", "key": "reference", "lines": [voice(citation)]} for citation in cited]
+        lines = (voice(citation).replace(" https://", "\nhttps://") for citation in cited)  # so that none is broken
+        blocks = [{"kind": "prose", "key": "reference", "lines": [line]} for line in lines]
         drafts.append(_draft(voice, "references", voice(say("References")), blocks, case.annex_text))
     if not (drafts := [draft for draft in drafts if draft.blocks or draft.before or draft.after]):
         raise refusal("Every chapter of this annex is switched off.", "Set one to Yes on the sheet Annex text.")

@@ -19,7 +19,7 @@ _MOST_ROWS = 10  # of a table in the body
 _EXHIBITS = ("table", "pictures")
 _FOR_SPECIALISTS = ("bridge", "checks", "method", "assumptions", "references")
 # The tables and figures of a chapter's body, by their keys; the last is the first to give way. A chapter that is not
-# named here keeps its first figure and its first short table.
+# named here keeps its first short table and its first figure, unless that only gives the prices behind the next.
 _SHOWN = {
     "demand": ("demand", "monthly_demand"),
     "tariff": ("bands", "demand_charges", "tariffs"),
@@ -80,15 +80,17 @@ def outline(drafts: Sequence[Draft], voice: Voice, page_mm: float) -> list[Block
         if label := labels.get(draft):
             words = voice(say("More detail is in {appendix}.", appendix=label))
             blocks.append({"kind": "pointer", "key": "pointer", "label": label, "lines": [words]})
-        follows_a_full_page = at == 1 and summary is not None and 0 < height_mm(summary.body) <= page_mm
-        chapters.append(_chapter(draft, str(at + 1), blocks, False, at == 0 or follows_a_full_page))
+        share_before = height_mm(summary.body) / page_mm if at == 1 and summary else 0.0  # of the opening page
+        chapter = _chapter(draft, str(at + 1), blocks, False, at == 0 or 0 < share_before <= 1)
+        chapters.append(chapter | {"follows_full_page": share_before > _FILLED})
     for at, (draft, label) in enumerate(labels.items()):
         chapters.append(_chapter(draft, label, draft.appendix, True, at == 0))
     return chapters
 
 
 def _chapter(draft: Draft, label: str, blocks: list[Block], is_appendix: bool, new_page: bool) -> Block:
-    return {"title": draft.title, "label": label, "is_appendix": is_appendix, "new_page": new_page, "blocks": blocks}
+    place = {"is_appendix": is_appendix, "new_page": new_page, "follows_full_page": False}
+    return {"title": draft.title, "label": label, "blocks": blocks, **place}
 
 
 def _fit_on_a_page(summary: Draft, drafts: list[Draft], voice: Voice, page_mm: float) -> None:
@@ -114,7 +116,7 @@ def _fit_on_a_page(summary: Draft, drafts: list[Draft], voice: Voice, page_mm: f
 
 
 def _exhibits(draft: Draft) -> Iterator[Block]:
-    figures = [block for block in draft.blocks if block["kind"] == "pictures"]
+    figures = [block for block in draft.blocks if block["kind"] == "pictures" and block["key"] != "prices"]
     tables = [block for block in draft.blocks if block["kind"] == "table" and _is_short(block)]
     if draft.key not in _SHOWN:
         yield from (*figures[:1], *tables[:1])

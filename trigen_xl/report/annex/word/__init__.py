@@ -115,13 +115,14 @@ class _Writer:
             yield self._paragraph("toc 1", *start, link, field_end() if chapter is chapters[-1] else None)
 
     def _chapter(self, chapter: Block) -> Iterator[Element]:
-        number = next(self.ids)
+        """After a full page there is no page break: in a wider font it would follow a page with a line or two."""
+        number, breaks = next(self.ids), chapter["new_page"] and not chapter["follows_full_page"]
         yield self._paragraph(
             "Appendix Heading" if chapter["is_appendix"] else "heading 1",
             w("bookmarkStart", id=number, name=_bookmark(chapter["label"])),
             run(chapter["title"]),
             w("bookmarkEnd", id=number),
-            looks=(w("pageBreakBefore"),) if chapter["new_page"] else (),
+            looks=(w("pageBreakBefore"),) if breaks else (),
         )
         for item, following in itertools.zip_longest(chapter["blocks"], chapter["blocks"][1:]):
             leads = following is not None and following["kind"] in _LED_TO

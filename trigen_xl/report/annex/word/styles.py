@@ -19,6 +19,7 @@ if TYPE_CHECKING:
 NAVY, GREY, RULE, PALE, RED, PALE_RED = "1F4E79", "5F6B76", "D5DBE1", "EEF3F8", "B3261E", "FBEAE8"
 FONT = "Calibri"
 TABLE_POINTS = 9.0
+TILE_POINTS = 16
 CELL_MARGIN_TWIPS = 60
 TABLE_STYLE = "Annex Table"
 
@@ -57,7 +58,7 @@ _LOOKS = {
     "Cover Text": _Look(size=12, after=4),
     "Verdict": _Look(size=11, before=0, after=4, box=(NAVY, PALE)),
     "Verdict After Failed Check": _Look("Verdict", box=(RED, PALE_RED)),
-    "Key Figure": _Look(size=16, colour=NAVY, bold=True, before=0, after=0),
+    "Key Figure": _Look(size=TILE_POINTS, colour=NAVY, bold=True, before=0, after=0),
     "Figure": _Look(before=0, after=6, align="center"),
     "Annex Note": _Look(size=9, colour=GREY, before=3, after=3),
     "Table Text": _Look(size=TABLE_POINTS, before=0, after=0, align="left"),

@@ -7,13 +7,14 @@ from itertools import pairwise
 
 from trigen_xl.report.annex.tables import MOST_ROWS_UNBROKEN, Block
 from trigen_xl.report.annex.word.elements import Element, paragraph, run, shading, w
-from trigen_xl.report.annex.word.styles import CELL_MARGIN_TWIPS, PALE, TABLE_POINTS, TABLE_STYLE, Styles
+from trigen_xl.report.annex.word.styles import CELL_MARGIN_TWIPS, PALE, TABLE_POINTS, TABLE_STYLE, TILE_POINTS, Styles
 
 # Only Word knows the widths of a template's font. These shares of the type's size are Arial's, which is a wide one.
 _NARROW_LETTERS, _NARROW_EM, _CAPITAL_EM, _OTHER_EM = " \u00a0.,:;'’()/ijltfrI", 0.33, 0.76, 0.57
 _DIGIT_EM = 0.53
 _BOLD = 1.06  # how much wider bold type runs
-_LEAST_POINTS = 6.0
+_WIDE_FONT = 1.25  # Verdana against Arial. Its room is kept wherever the type can stay comfortable
+_COMFORTABLE_POINTS, _LEAST_POINTS = 7.5, 6.0
 _INDENT_TWIPS = 140
 _LEAST_ROWS_ON_A_PAGE = 3
 
@@ -73,11 +74,15 @@ def table(item: Block, columns: Sequence[Block], styles: Styles, text_twips: int
 def tiles(item: Block, styles: Styles, text_twips: int) -> Element:
     """The headline figures side by side, each under its label."""
     widths = [text_twips // len(item["tiles"])] * len(item["tiles"])
+    longest_em = _WIDE_FONT * max(_BOLD * sum(map(_em, value + unit)) for _, value, unit, _ in item["tiles"])
+    half_points = min(2 * TILE_POINTS, int((widths[0] - 2 * CELL_MARGIN_TWIPS) / 10 / longest_em))
     labels, figures = [], []
     for (label, value, unit, unit_first), width in zip(item["tiles"], widths, strict=True):
         labels.append(_cell(paragraph(styles("Table Heading"), run(label)), width))
         spaced = f"{unit} " if unit_first else f" {unit}"
-        halves = [run(value), run(spaced, w("rStyle", val=styles("Annex Unit")), w("sz", val=20))][: 1 + bool(unit)]
+        halves = [run(value, w("sz", val=half_points) if half_points < 2 * TILE_POINTS else None)]
+        if unit:
+            halves.append(run(spaced, w("rStyle", val=styles("Annex Unit")), w("sz", val=min(half_points, 20))))
         figures.append(_cell(paragraph(styles("Key Figure"), *(halves[::-1] if unit_first else halves)), width))
     return _table(styles, widths, [_row(labels, is_heading=True), _row(figures)], None)
 
@@ -113,7 +118,8 @@ def _cell(content: Element, twips: int, fill: str | None = None, columns: int = 
 def _fitted(columns: Sequence[Block], text_twips: int) -> tuple[list[int], float]:
     """The widths in twips, and the size of type at which no word breaks.
 
-    Each column gets its longest word. What is left goes to whole cells, to whole heads, and to the narrow ones.
+    Each column gets its longest word. What is left goes to a margin for wide fonts, to whole cells, to whole heads,
+    and to the narrow columns.
     """
     margins = [2 * CELL_MARGIN_TWIPS + indent for indent in _indents(columns)]
     room = text_twips - sum(margins)
@@ -124,12 +130,14 @@ def _fitted(columns: Sequence[Block], text_twips: int) -> tuple[list[int], float
     longest_em = 0.25 * room / (20 * TABLE_POINTS)  # a longer word, such as a web address, may break
     lines = [ems(column["lines"]) for column in columns]
     least = [max(min(ems(one["words"]), longest_em), min(line, 8.0)) for one, line in zip(columns, lines, strict=True)]
-    points = max(min(TABLE_POINTS, int(2 * room / 20 / sum(least)) / 2), _LEAST_POINTS)
+    most_points = room / 20 / sum(least)
+    safe_points = max(most_points / _WIDE_FONT, min(most_points, _COMFORTABLE_POINTS), _LEAST_POINTS)
+    points = min(TABLE_POINTS, int(2 * safe_points) / 2)  # Word sets type in half points
     room_em, widths = room / (20 * points), least
     heads = [ems((column["head"], column["unit"])) for column in columns]
     has_units = any(column["faint"] for column in columns)  # then the figures stay close, and the labels take the rest
     even = [0.0 if column["faint"] else 7.0 if has_units else room_em / len(columns) for column in columns]
-    for wishes in ([min(line, 16.0) for line in lines], lines, heads, even):
+    for wishes in ([_WIDE_FONT * width for width in least], [min(line, 16.0) for line in lines], lines, heads, even):
         lacking = [max(wish - width, 0.0) for wish, width in zip(wishes, widths, strict=True)]
         share = min(max(room_em - sum(widths), 0.0) / (sum(lacking) or 1.0), 1.0)
         widths = [width + share * lack for width, lack in zip(widths, lacking, strict=True)]
