@@ -6,7 +6,7 @@ cost of 2,000 €. Empty `cba_fixed_pes` and charge O&M per kWh to get the paper
 
 from trigen_xl.model.case import Case
 from trigen_xl.model.cba import Cba, CbaUnit, OmBasis
-from trigen_xl.model.finance import Finance
+from trigen_xl.model.finance import FORMER_EU, Finance
 from trigen_xl.model.project import Project
 from trigen_xl.model.studies import Run
 
@@ -35,6 +35,7 @@ def build() -> Case:
             description=f"Set up to give the tables printed in {FERREIRA}: PES fixed at 10%, O&M per running hour "
             "and 2,000 € of installation cost. The paper's equations give higher balances.",
         ),
+        yardsticks=FORMER_EU,
         finance=Finance(discount_rate=0.07),
         run=Run(optimum=False, bill=False, cba=True),
         cba=Cba(
@@ -65,6 +66,7 @@ def build() -> Case:
             )
         ),
         sources=(
+            *cite(FERREIRA, "eu_electric_efficiency eu_heat_efficiency"),
             *cite(FERREIRA, "discount_rate cba_hours"),
             *cite(
                 f"Inferred from the tables of {FERREIRA}",

@@ -5,7 +5,7 @@ The paper prints its method, its O&M and its life, but neither its prices nor it
 
 from trigen_xl.model.case import Case
 from trigen_xl.model.demand import Demand, DemandForm
-from trigen_xl.model.finance import Finance
+from trigen_xl.model.finance import FORMER_EU, Finance
 from trigen_xl.model.project import Project
 from trigen_xl.model.studies import Run
 from trigen_xl.model.tariff import Band, Gas, Tariff
@@ -88,9 +88,11 @@ def build() -> Case:
         heat_store=HeatStore(
             status=Status.SIZED, measure=StoreMeasure.M3, fixed_cost=3000.0, cost_per_size=450.0, warm_c=85.0
         ),
+        yardsticks=FORMER_EU,
         finance=Finance(discount_rate=0.06, years=15),
         run=Run(scenarios=True),
         sources=(
+            *cite(ENERGIES, "eu_electric_efficiency eu_heat_efficiency"),
             *cite(ENERGIES, "engine_om_per_kwh years heat_store_warm_c"),
             *cite(f"A double-effect chiller on the exhaust. {ASSUMED}", "absorption_cop absorption_engine_heat_share"),
             *cite(

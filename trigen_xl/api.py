@@ -284,10 +284,12 @@ def _import(
 def import_tariff(
     book: FilePath | Book, file: FilePath, *, use: str | None = None, name: str | None = None, replace: bool = False
 ) -> tuple[Note, ...]:
-    """Merge in the electricity tariffs of an OpenEI URDB .json file or of another workbook, and say what was done.
+    """Merge in the electricity tariffs of an OpenEI URDB file or of another workbook, and say what was done.
 
     `use` is "today", "plant" or "compare"; `name` picks one of the file's tariffs; `replace` drops the study's own.
     """
+    from trigen_xl.importers.urdb_older import without_newer_terms
+    from trigen_xl.importers.urdb_record import is_urdb
     from trigen_xl.workbook.inputs import write_inputs
 
     apply = tariff_in(Path(file), use=use, name=name, replace=replace)
@@ -296,7 +298,25 @@ def import_tariff(
         if problems := reading.merged([]):
             raise InputError(problems)
         with _located(reading.locate):
-            changed, parts, notes = apply(reading.case)
+            imported = apply(reading.case)
+        is_older = "table_tariff_terms" not in opened.names() and is_urdb(Path(file))
+        changed, parts, notes = without_newer_terms(imported) if is_older else imported
+        of_writing = write_inputs(opened, changed, parts)
+    return (*notes, *of_writing)
+
+
+def lay_out_market(book: FilePath | Book, market: str | None = None) -> tuple[Note, ...]:
+    """Lay out the tariff and incentives of a market, by default the one chosen on Start. The prices stay empty."""
+    from trigen_xl.importers.market import market_named, with_market
+    from trigen_xl.workbook.inputs import write_inputs
+
+    with _editing(book) as opened:
+        reading = _read(opened)
+        if problems := reading.merged([]):
+            raise InputError(problems)
+        with _located(reading.locate):
+            chosen = reading.case.project.market if market is None else market_named(market)
+            changed, parts, notes = with_market(reading.case, chosen)
         of_writing = write_inputs(opened, changed, parts)
     return (*notes, *of_writing)
 
@@ -306,11 +326,11 @@ def tariff_in(file: Path, **flags: Any) -> Callable[[Case], tuple[Case, tuple[st
     from trigen_xl.importers.other_case import with_tariffs_of
     from trigen_xl.importers.tariff_merge import TariffChoice
     from trigen_xl.importers.urdb import with_urdb_tariff
-    from trigen_xl.importers.urdb_record import is_json
+    from trigen_xl.importers.urdb_record import is_urdb
     from trigen_xl.model.checks.tariff import electricity_problems
 
     choice = TariffChoice(**flags)
-    if is_json(file):
+    if is_urdb(file):
         with_urdb_tariff(Case(), file, choice)
         return lambda case: with_urdb_tariff(case, file, choice)
     with _located(lambda problem: replace(problem, message=f"In {file.name}: {problem.message}")):

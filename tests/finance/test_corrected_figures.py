@@ -56,7 +56,7 @@ def mixed():
 
 def test_the_indicators_by_hand(mixed):
     hourly_cost, primary, today_primary = 235 * 0.16 + 293.75 * 0.04 + 1.0, 293.75 + 2.5 * 235, 250 + 2.5 * 325
-    separate = 100 / 0.525 + 125 / 0.9
+    separate = 100 / (0.53 * 0.914) + 125 / 0.92
     assert figures(mixed, "Optimum", "indicators") == pytest.approx(
         {
             "Figure": "Value",

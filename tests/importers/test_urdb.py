@@ -62,14 +62,14 @@ def test_wrappers_and_encodings(tmp_path, record, encoding):
 def test_rows_cover_the_hours_of_any_schedule(tmp_path, seed):
     weekday, weekend = np.random.default_rng(seed).integers(0, 3, (2, 12, 24))
     record = {
-        "energyratestructure": [[{"rate": 1}]] * 3,
+        "energyratestructure": [[{"rate": 3}], [{"rate": 2}], [{"rate": 1}]],
         "energyweekdayschedule": weekday.tolist(),
         "energyweekendschedule": weekend.tolist(),
     }
     found = coverage(with_urdb_tariff(Case(), saved(tmp_path, record))[0].bands)
     periods = np.stack([weekday, weekend, weekend, weekend], axis=1).repeat(12, axis=2)
-    for period in range(3):
-        assert (found[f"energy {period + 1}"] == (periods == period)).all()
+    for period, name in enumerate(("peak", "mid-peak", "off-peak")):
+        assert (found[name] == (periods == period)).all()
 
 
 def test_charges_that_are_left_out_are_named(tmp_path):
@@ -118,3 +118,16 @@ def test_reopts_look_backs(tmp_path, look_back, demand):
     record = {"flatdemandstructure": rates, "flatdemandmonths": list(range(12)), "lookbackPercent": 0.75} | look_back
     bill = bill_under(saved(tmp_path, record), with_peaks(100, {1: 200, 4: 400, 6: 500, 12: 300}))
     assert bill.demand.sum() == pytest.approx(demand)
+
+
+def test_each_small_record_gives_its_known_bill(shared):
+    folder = shared / "faults/tariffs"
+    for line in (folder / "index.tsv").read_text().splitlines()[1:]:
+        name, kw, total, _ = line.split("\t")
+        assert bill_under(folder / name, np.full(8760, float(kw))).total.sum() == pytest.approx(float(total)), name
+
+
+def test_bands_and_charges_are_named_as_on_the_tariff_sheet(shared):
+    case = with_urdb_tariff(Case(), shared / "data/tariffs/pge_e19_tou_daily_fixed.json")[0]
+    assert {"Summer peak", "Summer mid-peak", "Winter off-peak"} <= {band.name for band in case.bands}
+    assert "Summer peak demand" in {charge.name for charge in case.demand_charges}

@@ -2,6 +2,7 @@
 
 import datetime
 import json
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -113,6 +114,44 @@ def test_unknown_fields_and_half_a_bill_are_named(take):
     assert all(words in notes for words in ("'standbycharge' (3.5)", "delivery only", "fuel adjustments"))
 
 
-def test_tiers_in_kwh_within_a_later_tier_are_refused(take):
-    with pytest.raises(InputError, match="order of units"):
-        take(energy([*NESTED[:-1], *tiers("kWh", 0.02, 900_000, 0.01)]))
+def test_tiers_in_kwh_start_anew_within_a_later_tier(take):
+    first, second = ({"max": hours, "unit": "kWh/kW"} for hours in (100, 300))
+    steps = [first, *tiers("kWh", 0.2, 1000, 0.1), second, *tiers("kWh", 0.08, 5000, 0.06), *tiers("kWh/kW", 0.01)]
+    january = 1000 * 0.2 + 9000 * 0.1 + 5000 * 0.08 + 15_000 * 0.06 + 44_400 * 0.01
+    assert take(energy(steps), 100)[1].energy[0] == pytest.approx(january)
+
+
+def test_tiers_and_minimums_by_the_day_follow_the_months_length(take):
+    assert take(energy(tiers("kWh/kW daily", 0.1, 10, 0.0)), 100)[1].energy[:2] == pytest.approx([3100, 2800])
+    assert take(energy(FLAT, mincharge=900, minchargeunits="$/day"), 1)[1].total[:2] == pytest.approx([27_900, 25_200])
+
+
+def test_coincident_demand_and_fuel_adjustments_are_billed(take):
+    coincident = {"coincidentratestructure": [[{"rate": 0}], [{"rate": 7}]], "coincidentrateschedule": DAYTIME}
+    load_kw = np.tile([10] * 8 + [20] * 6 + [40] * 6 + [10] * 4, 365)
+    _, bill, _ = take(energy(FLAT, fueladjustmentsmonthly=[0.01] + [0] * 11, **coincident), load_kw)
+    assert (bill.demand[0], bill.energy[0]) == pytest.approx((10 * 40 + 7 * 30, 480 * 31 * 0.11))
+
+
+def test_what_is_left_out_stays_in_the_study_with_the_limits(take):
+    case, bill, _ = take(energy(FLAT, demandreactivepowercharge=0.3, peakkwcapacitymax=500))
+    assert any("reactive power" in row.note for row in case.tariff_notes)
+    assert not bill.is_within_limits
+
+
+def test_a_fault_of_the_record_is_not_mended_by_downloading_it_again(take):
+    with pytest.raises(InputError, match="Correct that field"):
+        take(energy([{"rate": 1}, {"rate": 2}]))
+
+
+def test_a_row_of_openeis_csv_is_read(tmp_path):
+    header = "name,energyratestructure/period0/tier0rate,flatdemandstructure/period1/tier0rate,flatDemandMonth_jul"
+    (tmp_path / "rates.csv").write_text(f"{header}\nSynthetic,0.1,5,1\n")
+    case = with_urdb_tariff(year_case(100), tmp_path / "rates.csv")[0]
+    assert run_reference(case).bill.total.sum() == pytest.approx(87_600 + 500)
+
+
+def test_a_contract_survives_an_update_that_renames_its_charge(take, tmp_path):
+    case, _, _ = take(energy(FLAT, name="General"))
+    old = replace(case, demand_charges=(replace(case.demand_charges[0], name="Monthly demand 1", contracted_kw=90.0),))
+    assert with_urdb_tariff(old, tmp_path / "rate.json")[0].demand_charges[0].contracted_kw == 90

@@ -13,7 +13,7 @@ from typing import Annotated, Any
 import typer
 
 from trigen_xl import __version__, crash
-from trigen_xl.cli import STOPPED, STOPPED_WORDS, books, excel, imports, portfolio
+from trigen_xl.cli import STOPPED, STOPPED_WORDS, books, excel, imports, market, portfolio
 from trigen_xl.cli.output import Output, counted
 from trigen_xl.cli.working import Abandoned
 from trigen_xl.model.messages import InputError, ShortfallError
@@ -33,6 +33,7 @@ for command in (
     portfolio.batch,
 ):
     app.command()(command)
+app.command()(market.market)
 app.add_typer(imports.app, name="import")
 app.command()(excel.install)
 app.command()(excel.doctor)

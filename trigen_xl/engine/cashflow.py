@@ -6,20 +6,24 @@ that `cash_flow` reports. Rows run from year 0 to the last year.
 
 from __future__ import annotations
 
-from collections.abc import Mapping
-from dataclasses import dataclass, fields, replace
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, fields, replace
 from functools import cached_property
 
 import numpy as np
 
+from trigen_xl.engine.aid import BASIS_LOST_PER_CREDIT, Aid, Receipts, aid_by_unit, receipts_of
 from trigen_xl.engine.returns import Irr, capital_recovery_factor, discount_factors, irr_of, payback_years
 from trigen_xl.model.case import Case
+from trigen_xl.model.earning import earnings_of, price_index
 from trigen_xl.model.equipment import UnitName
 from trigen_xl.model.finance import Finance, Overhaul, Terms
+from trigen_xl.model.incentives import PaidAs
+from trigen_xl.model.price_paths import index_by_year
 from trigen_xl.model.series import Floats
 from trigen_xl.model.tariff import Escalation
 
-CATEGORIES = tuple(field.name for field in fields(Escalation))
+CATEGORIES = tuple(one.name for one in fields(Escalation))
 
 
 @dataclass(frozen=True, eq=False)
@@ -65,6 +69,7 @@ class CashFlow:
     net: Floats  # year 0: −outlay; then saving − fixed O&M − overhauls + salvage − income tax + tax credit
     discount_factor: Floats
     npv: float
+    incentives: tuple[Receipts, ...] = ()  # each is part of the saving, the grants or the tax credit
 
     @property
     def outlay(self) -> float:
@@ -116,6 +121,7 @@ class PresentValues:
     per_size: Mapping[str, float]  # per kW or kWh
     per_unit_built: Mapping[str, float]
     if_built: float  # negative where a lump grant or avoided investment outweighs the other lump sums
+    aid: Mapping[str, Sequence[Aid]] = field(default_factory=dict)  # by unit; its worth adds to the NPV
 
     def of(self, costs: Mapping[str, Floats]) -> float:
         """The present value of running costs, by category and project year at year-1 prices."""
@@ -123,14 +129,12 @@ class PresentValues:
 
     def without_investment(self) -> PresentValues:
         free = dict.fromkeys(self.per_size, 0.0)
-        return replace(self, per_equipment_cost=free, per_size=free, per_unit_built=free, if_built=0.0)
+        return replace(self, per_equipment_cost=free, per_size=free, per_unit_built=free, if_built=0.0, aid={})
 
 
 def growth_factors(growth: float, years: int) -> Floats:
-    """Prices relative to year 1; 0 in year 0, which has no running costs."""
-    factors = (1.0 + growth) ** np.arange(-1.0, years)
-    factors[0] = 0.0
-    return factors
+    """Prices relative to year 1, at a steady rate."""
+    return index_by_year({}, growth, years)
 
 
 def deflators(finance: Finance) -> Floats:
@@ -185,13 +189,18 @@ def cash_flow(
     builds = bool(built)
     equipment = float(sum(equipment_cost.get(unit, 0.0) for unit in built))
     investment = equipment + builds * finance.other_investment
-    grants = builds * finance.grant + finance.grant_share * investment
+    incentives = receipts_of(case, sizes, equipment_cost, plant_costs, deflators(finance))
+
+    def received(part: str) -> Floats:
+        return sum((one.by_year for one in incentives if one.part_of == part), np.zeros(years + 1))
+
+    grants = builds * finance.grant + finance.grant_share * investment + float(received("grants")[0])
     avoided = builds * finance.avoided_investment
     outlay = investment - grants - avoided
 
-    growth = {category: growth_factors(getattr(case.escalation, category), years) for category in CATEGORIES}
+    growth = {category: price_index(case, category) for category in CATEGORIES}
     reference, plant = _escalated(reference_costs, growth), _escalated(plant_costs, growth)
-    saving = np.sum([reference[category] - plant[category] for category in CATEGORIES], axis=0)
+    saving = np.sum([reference[category] - plant[category] for category in CATEGORIES], axis=0) + received("saving")
     fixed_om = builds * finance.fixed_om_per_year * growth["om"]
     overhauls = np.zeros(years + 1)
     for overhaul in overhauls_of(case):
@@ -201,10 +210,10 @@ def cash_flow(
     operating = saving - fixed_om - overhauls
 
     deflator, shares = deflators(finance), depreciation_shares(finance)
-    salvage, tax_credit = np.zeros(years + 1), np.zeros(years + 1)
+    salvage, tax_credit = np.zeros(years + 1), received("tax_credit")
     salvage[-1] = finance.salvage * equipment
-    tax_credit[1] = finance.tax_credit * investment * deflator[1]
-    depreciation = outlay * shares * deflator
+    tax_credit[1] += finance.tax_credit * investment * deflator[1]
+    depreciation = (outlay - sum(one.lost_basis for one in incentives)) * shares * deflator
     taxable = operating - depreciation + salvage * shares.sum()
     income_tax = finance.income_tax * taxable
     net = operating + salvage - income_tax + tax_credit
@@ -229,6 +238,7 @@ def cash_flow(
         net=net,
         discount_factor=discount_factor,
         npv=float(net @ discount_factor),
+        incentives=incentives,
     )
 
 
@@ -238,9 +248,11 @@ def present_values(case: Case) -> PresentValues:
     discount, deflator = discount_factors(finance.discount_rate, years), deflators(finance)
     shares = depreciation_shares(finance)
     cost = {
-        category: ((1 - finance.income_tax) * growth_factors(getattr(case.escalation, category), years) * discount)[1:]
-        for category in CATEGORIES
+        category: ((1 - finance.income_tax) * price_index(case, category) * discount)[1:] for category in CATEGORIES
     }
+    for earning in earnings_of(case):
+        kept = 1.0 if earning.row.paid_as is PaidAs.TAX_CREDIT else 1 - finance.income_tax
+        cost[earning.key] = (kept * earning.index * discount)[1:]
     per_outlay = 1 - finance.income_tax * float(shares * deflator @ discount)
     per_investment = (1 - finance.grant_share) * per_outlay - finance.tax_credit * float(deflator[1] * discount[1])
     salvage = finance.salvage * float((1 - finance.income_tax * shares.sum()) * discount[-1])
@@ -257,13 +269,15 @@ def present_values(case: Case) -> PresentValues:
         - (finance.grant + finance.avoided_investment) * per_outlay
         + finance.fixed_om_per_year * float(cost["om"].sum())
     )
-    return PresentValues(cost, per_equipment_cost, per_size, per_unit_built, if_built)
+    per_credit = float(deflator[1] * discount[1]) - BASIS_LOST_PER_CREDIT * (1 - per_outlay)
+    aid = aid_by_unit(case, per_outlay, per_credit)
+    return PresentValues(cost, per_equipment_cost, per_size, per_unit_built, if_built, aid)
 
 
 def _escalated(costs: Mapping[str, Floats], growth: Mapping[str, Floats]) -> dict[str, Floats]:
     rows = {category: np.zeros_like(factors) for category, factors in growth.items()}
-    for category, yearly in costs.items():
-        rows[category][1:] = yearly * growth[category][1:]
+    for category in costs.keys() & growth.keys():
+        rows[category][1:] = costs[category] * growth[category][1:]
     return rows
 
 

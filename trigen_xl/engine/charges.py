@@ -7,35 +7,55 @@ from typing import Any
 
 import numpy as np
 
+from trigen_xl.engine import credit_terms, demand_charge_terms
 from trigen_xl.engine.bill import monthly_kwh
+from trigen_xl.engine.demand_charges import days_of
 from trigen_xl.engine.periods import Weights
 from trigen_xl.engine.plant import Plant
 from trigen_xl.engine.rates import EnergyBand, FuelRates, Threshold
 from trigen_xl.engine.site import Supply
 from trigen_xl.model.series import Flags, Floats, Ints
-from trigen_xl.model.tariff import BlockBasis, ExportScheme
+from trigen_xl.model.tariff import BlockBasis, Credit, ExportScheme
 from trigen_xl.solvers.programme import Terms
 from trigen_xl.technologies.flows import ELECTRICITY, GAS, Bus
 from trigen_xl.technologies.network import scaled
+
+_PAST_A_CONTRACT = 4.0  # times a year of its dearest price: what a step pays for overrunning its trial peak
 
 
 class Charges:
     """Adds a plant's bills to its programme. Monthly columns have the shape (periods, 12)."""
 
-    def __init__(self, supply: Supply, plant: Plant, weights: Weights) -> None:
+    def __init__(self, supply: Supply, plant: Plant, weights: Weights, export_premium: Floats) -> None:
+        """`export_premium`: what incentives add to an exported kWh in each period, as a present value."""
+        self.export_premium = export_premium[:, None]
         self.rates, self.fuels, self.plant, self.weights = supply.rates, supply.fuels, plant, weights
         self._whole_month_peaks: Ints | None = None  # where a demand charge has made them
+
+    @property
+    def is_exact(self) -> bool:
+        """False where the programme only approaches a rule of the bill."""
+        rates = self.rates
+        nets_by_year = rates.tariff.export_scheme is ExportScheme.NET_YEARLY and rates.adder_per_kwh.any()
+        credits_blocks = rates.has_kwh_credit and any(band.steps for band in rates.bands)
+        has_hard_contract = any(charge.by_root or charge.tolerance for charge in rates.contracts)
+        return not (credit_terms.order_matters(rates) or nets_by_year or credits_blocks or has_hard_contract)
+
+    @property
+    def _has_minimum(self) -> bool:
+        return bool(self.rates.minimum.any() or self.rates.tariff.minimum_per_year)
 
     def add(self) -> float:
         """Add the bills, at each category's present weight. Returns the present cost of having gas."""
         plant, weights = self.plant, self.weights
         programme, rates, tariff, hours = plant.programme, self.rates, self.rates.tariff, plant.timeline.hours
         weight = {name: yearly[:, None] for name, yearly in weights.items()}
-        has_minimum = tariff.minimum_per_month or tariff.minimum_per_year
+        has_minimum = self._has_minimum
         programme.charge([(plant.imported, rates.buy_per_kwh * hours)], rates.tax_factor * weight["electricity"])
-        programme.charge([(plant.exported, -rates.sell_per_kwh * hours)], weight["export"])
         demand = self._demand(rates.tax_factor * np.maximum(weight["demand"], weight["electricity"]))
-        energy = self._bands(weight["export"])
+        energy = self._bands(weight["export"], rates.tax_factor * weight["electricity"])
+        self._export(energy, weight["export"])
+        demand = [*demand, *self._further_demand(rates.tax_factor * weight["demand"])]
         programme.charge(energy, rates.tax_factor * weight["electricity"])
         programme.charge(demand, rates.tax_factor * weight["demand"])
         programme.constant += rates.tax_factor * float(rates.fixed.sum() * weights["fixed"].sum())
@@ -44,16 +64,63 @@ class Charges:
             programme.charge([(top_up, rates.tax_factor)], weight["electricity"])
             bought = self._monthly([(plant.imported, rates.buy_per_kwh)])
             subtotal = [(bought, 1.0), *energy, *demand, (top_up, 1.0)]
-            if tariff.minimum_per_month:
-                programme.rows(subtotal, low=tariff.minimum_per_month - rates.fixed)
+            if rates.minimum.any():
+                programme.rows(subtotal, low=rates.minimum - rates.fixed)
             for period in range(plant.shape[0] if tariff.minimum_per_year else 0):
                 year = [(np.broadcast_to(columns, top_up.shape)[period], factor) for columns, factor in subtotal]
                 programme.total(year, low=tariff.minimum_per_year - rates.fixed.sum())
-        self._one_way(weight, bool(has_minimum))
+        self._one_way(weight, has_minimum or rates.terms.has_credit)
         for fuel, fuel_rates in self.fuels.items():
             self._fuel(fuel, fuel_rates, weight)
         gas = self.fuels[GAS]
         return 12 * gas.fixed_per_month * gas.tax_factor * float(weights["fixed"].sum())
+
+    def _export(self, energy: Terms, weight: Floats) -> None:
+        """Earnings are paid out, or else credited up to the energy charges, which are `energy` and the first prices."""
+        plant, rates = self.plant, self.rates
+        credited = rates.sell_per_kwh.clip(0) * (rates.terms.credit is Credit.MONEY)
+        plant.programme.charge([(plant.exported, (credited - rates.sell_per_kwh) * plant.timeline.hours)], weight)
+        if credited.any() and plant.most_export_kw:
+            used = plant.programme.columns((plant.shape[0], 12))
+            owed = [(self._monthly([(plant.imported, rates.buy_per_kwh)]), 1.0), *energy]
+            plant.programme.rows([*owed, (used, -1.0)], low=0.0)
+            earned = [(self._monthly([(plant.exported, credited)]), 1.0)]
+            credit_terms.carry(plant.programme, earned, [(used, 1.0)], rates.terms.credit_months)
+            plant.programme.charge([(used, -1.0)], weight)
+
+    def _further_demand(self, weight: Floats) -> Terms:
+        """Charges on means, days and contracts. Without a minimum bill, what is a price per step is charged here."""
+        plant, rates = self.plant, self.rates
+        terms: list[tuple[Any, Any]] = []
+
+        def add_hourly(cost_per_h: Terms) -> None:
+            if self._has_minimum:
+                terms.append((self._monthly(cost_per_h), 1.0))
+            else:
+                plant.programme.charge(cost_per_h, weight * plant.timeline.hours)
+
+        for daily in rates.dailies:
+            add_hourly(demand_charge_terms.daily_terms(daily, plant))
+        for mean in rates.means:
+            if self._has_minimum:
+                terms += demand_charge_terms.mean_terms(mean, plant, self._monthly)
+            else:
+                plant.programme.charge([(plant.imported, demand_charge_terms.mean_price_per_kw(mean, plant))], weight)
+        contracts_kw = demand_charge_terms.contract_columns(rates.contracts, plant)
+        terms += [(kw, charge.price * charge.times) for charge, kw in contracts_kw.items()]
+        by_peak = [charge for charge in rates.contracts if not charge.by_root]
+        overruns = [
+            (one.applies, _PAST_A_CONTRACT * max(one.price, one.overrun_price) * one.times.sum() * weight)
+            for one in by_peak
+        ]
+        for charge, peak in zip(by_peak, self._peaks(overruns), strict=True):
+            measured_kw = self._billing_kw(peak, charge.ratchet)
+            terms += demand_charge_terms.highest_excess_terms(charge, plant, contracts_kw[charge], measured_kw)
+        for group in demand_charge_terms.without_overlap([charge for charge in rates.contracts if charge.by_root]):
+            monthly, hourly = demand_charge_terms.root_terms(group, plant, [contracts_kw[one] for one in group])
+            terms += monthly
+            add_hourly(hourly)
+        return terms
 
     def _monthly(self, kw: Terms) -> Ints:
         """Columns that hold each month's kWh of a flow."""
@@ -110,16 +177,18 @@ class Charges:
             programme.thresholds.append((reached, amount, level))
         return excess, change
 
-    def _bands(self, export_weight: Floats) -> Terms:
+    def _bands(self, export_weight: Floats, energy_weight: Floats) -> Terms:
         """What net metering and blocks add to the bands' first prices."""
         rates, timeline = self.rates, self.plant.timeline
         schemes = ExportScheme.NET_MONTHLY, ExportScheme.NET_YEARLY
         netting = self.plant.most_export_kw > 0 and rates.tariff.export_scheme in schemes
         netted = {band: self._netted(band, export_weight) for band in rates.bands if netting}
-        terms: list[tuple[Any, Any]] = [(columns, -band.price) for band, columns in netted.items()]
+        if rates.has_kwh_credit and self.plant.most_export_kw:
+            netted = credit_terms.credited_kwh(rates, self.plant, self._monthly, energy_weight)
+        terms: list[tuple[Any, Any]] = [(kwh, -band.price - rates.adder_per_kwh) for band, kwh in netted.items()]
         stepped = [band for band in rates.bands if band.steps]
         billing_kw = None
-        if any(threshold.kwh_per_kw < np.inf for band in stepped for threshold, _ in band.steps):
+        if any(threshold.needs_demand for band in stepped for threshold, _ in band.steps):
             if (peak := self._whole_month_peaks) is None:
                 peak = self._peaks([(np.ones(len(timeline), bool), 0.0)])[0]
             billing_kw = self._billing_kw(peak, rates.ratchet)
@@ -127,7 +196,7 @@ class Charges:
         for together in [rates.bands] if stepped and whole_month else [(band,) for band in stepped]:
             share = np.sum([band.share for band in together], axis=0)
             billed = [(self._monthly([(self.plant.imported, share)]), 1.0)]
-            billed += [(netted[band], -1.0) for band in together if netting]
+            billed += [(netted[band], -1.0) for band in together if netted]
             changes: dict[Threshold, Floats] = {}
             for band in together:  # where their prices change unequally, the demand tells each band's part
                 part = monthly_kwh(timeline, load * band.share) / monthly_kwh(timeline, load * share).clip(1e-15)
@@ -158,15 +227,22 @@ class Charges:
         self, billed: Terms, hours: Floats, threshold: Threshold, billing_kw: Ints | None, sign: float, months: Flags
     ) -> Ints:
         """Each month's kWh above a threshold, of those billed for so many hours. The price rises or falls by `sign`."""
-        programme, kwh, per_kw = self.plant.programme, np.array(threshold.kwh), threshold.kwh_per_kw
+        programme, kwh = self.plant.programme, np.array(threshold.kwh)
+        per_kw, after = (
+            np.multiply(one, threshold.times) for one in (threshold.kwh_per_kw, threshold.after_kwh_per_kw)
+        )
         most = self.plant.most_import_kw * hours
-        if billing_kw is None or per_kw == np.inf:
+        if billing_kw is None or not threshold.needs_demand:
             excess, _ = self._excess(billed, kwh, sign, most, months)
+        elif threshold.kwh_per_kw == np.inf:
+            excess, _ = self._excess(
+                [*billed, (billing_kw, -after)], kwh, sign, most + after * self.plant.most_import_kw, months
+            )
         else:
             widest = per_kw * self.plant.most_import_kw
             level = [(billing_kw, -per_kw)]
             if kwh.max() < np.inf:  # the lower of the two counts
-                beyond, _ = self._excess([(billing_kw, per_kw)], kwh, sign, widest, months)
+                beyond, _ = self._excess([(billing_kw, per_kw - after)], kwh, sign, widest, months)
                 level.append((beyond, 1.0))
             excess, _ = self._excess(
                 [*billed, *level], 0.0, sign, most + widest + np.where(kwh < np.inf, kwh, 0), months
@@ -184,24 +260,24 @@ class Charges:
         overruns = []
         for charge in self.rates.peaks:
             dearest = np.cumsum([charge.price, *(change for _, change in charge.steps)]).max()
-            months = charge.ratchet.sum(axis=0).max()  # that one peak can raise
+            months = charge.ratchet.sum(axis=0).max() * charge.times.max()  # that one peak can raise
             overruns.append((charge.applies, 2 * dearest * months * weight))
         for charge, peak in zip(self.rates.peaks, self._peaks(overruns), strict=True):
             most = max(self.plant.most_import_kw, charge.floor_kw)
             billed = self._billing_kw(peak, charge.ratchet, charge.floor_kw)
-            steps = (self._excess([(billed, 1.0)], *step, most, charge.in_season) for step in charge.steps)
-            terms += [(columns, price * charge.in_season) for columns, price in ((billed, charge.price), *steps)]
+            steps = (self._excess([(billed, 1.0)], *step, most, charge.times > 0) for step in charge.steps)
+            terms += [(columns, price * charge.times) for columns, price in ((billed, charge.price), *steps)]
         return terms
 
-    def _one_way(self, weight: Mapping[str, Floats], has_minimum: bool) -> None:
+    def _one_way(self, weight: Mapping[str, Floats], is_billed_by_month: bool) -> None:
         """Where buying in order to sell could pay, each step chooses one of the two."""
         if not self.plant.most_export_kw:
             return
         programme, rates = self.plant.programme, self.rates
         rebates = sum(band.share * min(np.cumsum([0.0, *(change for _, change in band.steps)])) for band in rates.bands)
         cheapest = (rates.buy_per_kwh + rebates) * rates.tax_factor * weight["electricity"]
-        pays = rates.sell_per_kwh * weight["export"] > cheapest + 1e-12
-        if pays.any() or has_minimum:
+        pays = rates.sell_per_kwh * weight["export"] + self.export_premium > cheapest + 1e-12
+        if pays.any() or is_billed_by_month:
             programme.rows([(self.plant.exported, 1.0), *scaled(self.plant.generated(), -1.0)], high=0.0)
         if pays.any():
             programme.choose([[self.plant.imported], [self.plant.exported]], [0, 1], pays)
@@ -210,6 +286,17 @@ class Charges:
         programme, timeline, burnt = self.plant.programme, self.plant.timeline, self.plant.burnt(fuel)
         price = rates.buy_per_kwh * rates.tax_factor * weight["gas"] + rates.carbon_per_kwh * weight["carbon"]
         programme.charge(burnt, price * timeline.hours)
+        if burnt and rates.per_kwh_of_highest_day:
+            day, first = days_of(timeline)
+            most_daily_kwh = self.plant.most_drawn_kw[fuel] * np.bincount(day, timeline.duration_h).max()
+            highest_kwh = programme.columns(self.plant.shape[0], high=most_daily_kwh)
+            programme.charge(
+                [(highest_kwh, 12 * rates.per_kwh_of_highest_day)], rates.tax_factor * weight["demand"][:, 0]
+            )
+            step_kwh = [(kw, np.broadcast_to(factor * timeline.duration_h, self.plant.shape)) for kw, factor in burnt]
+            for period, number in np.ndindex(len(highest_kwh), len(first)):
+                daily = [(kw[period, day == number], hours[period, day == number]) for kw, hours in step_kwh]
+                programme.total([*daily, (highest_kwh[period], -1.0)], high=0.0)
         if burnt and any(rates.steps):
             kwh = self._monthly(burnt)
             most_kwh = self.plant.most_drawn_kw[fuel] * monthly_kwh(timeline, np.ones(len(timeline)))

@@ -120,8 +120,15 @@ class Failures:
         means: dict[str, Any] = {
             name: (weights * np.concatenate([getattr(bill, name) for bill in bills])).sum(axis=0) for name in monthly
         }
+        means["lines"] = {
+            line: (weights * np.concatenate([bill.lines[line] for bill in bills])).sum(axis=0)
+            for line in bills[0].lines
+            if all(line in bill.lines for bill in bills)
+        }
         if self.timeline.starts is None:  # each month's worst state gives its peak, but not its energy
-            return replace(bill_of(self.mean_flows()), peak_kw=means["peak_kw"], demand=means["demand"])
+            bill = bill_of(self.mean_flows())
+            lines = {**bill.lines, **{line: cost for line, cost in means["lines"].items() if line.category == "demand"}}
+            return replace(bill, peak_kw=means["peak_kw"], demand=means["demand"], lines=lines)
         return replace(bills[0], **means)
 
     def _broken(self) -> list[Counts]:

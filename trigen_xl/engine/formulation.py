@@ -9,11 +9,13 @@ from functools import cached_property
 import numpy as np
 
 from trigen_xl.engine.charges import Charges
+from trigen_xl.engine.incentive_terms import IncentiveTerms, rated_work
 from trigen_xl.engine.indicators import HIGH_EFFICIENCY_PES
 from trigen_xl.engine.operation import Plan, cost_per_running_hour, cost_per_start, om_per_kwh, operation_of
 from trigen_xl.engine.options import Options
 from trigen_xl.engine.periods import Periods, Weights
 from trigen_xl.engine.plant import Plant
+from trigen_xl.engine.quality import MOST_CO2_KG_PER_KWH, co2_kg_per_kwh, eu_references
 from trigen_xl.engine.results import Sizes
 from trigen_xl.engine.site import Site
 from trigen_xl.engine.timeline import Timeline
@@ -67,7 +69,13 @@ class Formulation:
         money = self.supply.price_scale * heaviest
         self.programme = programme = Programme((len(self.periods), len(self.timeline)), money)
         self.plant = Plant(programme, case, self.timeline, self.options, self.periods, self.restrictions.charging)
-        self.gas_connection_cost = Charges(self.supply, self.plant, self.weights).add()
+        incentives = IncentiveTerms(self.plant, self.periods, self.weights, self.restrictions.small_engines)
+        charges = Charges(self.supply, self.plant, self.weights, incentives.export_premium())
+        self.gas_connection_cost = charges.add()
+        incentives.add()
+        self.is_exact = (
+            charges.is_exact and incentives.is_exact
+        )  # whether a solution's cost is the bill of its dispatch
         self._charge_om()
         if self.primary_prices:
             self._charge_primary_energy(*self.primary_prices)
@@ -119,18 +127,31 @@ class Formulation:
 
         E + Q ≥ threshold × F
         E / reference efficiency + Q / reference efficiency ≥ F / (1 − the saving required)
+        0.270 kg/kWh × (E + Q) ≥ the fuel's CO₂
+
+        Export raises the electric reference; the second line takes its tangent at no export, which is on the safe side.
         """
-        plant, yardsticks, network = self.plant, self.case.yardsticks, self.plant.network
+        case, plant, network = self.case, self.plant, self.plant.network
         power = network.total(Role.OUTPUT, plant.engines, (ELECTRICITY,))
         useful_heat = [*plant.engine_heat(), *scaled(network.flows[DUMP], -1.0)]
         fuel = network.total(Role.INPUT, plant.engines)
         saving = 0.0 if self.restrictions.small_engines else HIGH_EFFICIENCY_PES
         margin = 1e-6  # so that a plant at the limit passes despite rounding
-        for per_power, per_heat, per_fuel in (
-            (1.0, 1.0, yardsticks.eu_threshold),
-            (1 / yardsticks.eu_electric_efficiency, 1 / yardsticks.eu_heat_efficiency, 1 / (1 - saving)),
-        ):
-            surplus = [*scaled(power, per_power), *scaled(useful_heat, per_heat), *scaled(fuel, -per_fuel - margin)]
+        steam_share = min(rated_work(case, key).steam_share for key in plant.engines)
+        (own_use, heat), (exported, _) = (eu_references(case, share, steam_share) for share in (0.0, 1.0))
+        separate = [*scaled(power, 1 / own_use), *scaled(useful_heat, 1 / heat)]
+        if exported != own_use:
+            separate.append((plant.exported, (own_use - exported) / own_use**2))
+        surpluses = [
+            [*power, *useful_heat, *scaled(fuel, -case.yardsticks.eu_threshold - margin)],
+            [*separate, *scaled(fuel, -1 / (1 - saving) - margin)],
+        ]
+        if case.yardsticks.eu_corrections:
+            surpluses.append([*power, *useful_heat])
+            for key in plant.engines:
+                least_output = co2_kg_per_kwh(case, case.units[key].fuels[0]) / MOST_CO2_KG_PER_KWH
+                surpluses[-1] += scaled(network.total(Role.INPUT, (key,)), -least_output - margin)
+        for surplus in surpluses:
             for period in range(len(self.periods)):
                 self.programme.total(self._yearly_sum(surplus, period), low=0.0)
 

@@ -10,23 +10,24 @@ from __future__ import annotations
 
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from trigen_xl.engine.cashflow import CashFlow
+from trigen_xl.engine.quality import MOST_CO2_KG_PER_KWH, Work, eu_references, work_of
 from trigen_xl.engine.results import Appraisal, Operation
 from trigen_xl.engine.returns import Flows, discount_factors
 from trigen_xl.engine.timeline import Timeline
 from trigen_xl.model.case import Case
-from trigen_xl.model.finance import Yardsticks
+from trigen_xl.model.finance import FORMER_EU, Yardsticks
 from trigen_xl.model.messages import Note, say
 from trigen_xl.technologies.flows import COOLING, DUMP, ELECTRICITY, FUEL_BUSES, HEAT_BUSES, Bus, Dispatch, Role
 from trigen_xl.technologies.storage import Storage
 
 HIGH_EFFICIENCY_PES = 0.10
 LARGE_ENGINE_KW = 1000.0  # below this, any saving passes the EU test
-_DEFAULT = Yardsticks()
+_DEFAULT = FORMER_EU
 
 
 def pes(
@@ -76,6 +77,9 @@ class EuSplit:
     whole_plant_saving_kwh: float
     high_efficiency: bool  # of the CHP part
     verdict: Note
+    reference_electric: float  # with any corrections
+    reference_heat: float
+    co2_kg_per_kwh: float  # of the CHP part's electricity and useful heat
 
     @property
     def electricity_kwh(self) -> float:
@@ -87,7 +91,12 @@ class EuSplit:
 
 
 def eu_split(
-    fuel_kwh: float, electricity_kwh: float, useful_heat_kwh: float, size_kw: float, yardsticks: Yardsticks = _DEFAULT
+    fuel_kwh: float,
+    electricity_kwh: float,
+    useful_heat_kwh: float,
+    size_kw: float,
+    yardsticks: Yardsticks = _DEFAULT,
+    co2_kg: float = 0.0,
 ) -> EuSplit:
     """Below the threshold efficiency, only the share that reaches it is CHP (Energies 9, 1049, A4 to A11).
 
@@ -101,10 +110,15 @@ def eu_split(
     heat = _ratio(useful_heat_kwh, chp_fuel)
     saving = pes(electric, heat, yardsticks.eu_electric_efficiency, yardsticks.eu_heat_efficiency)
     passes = saving >= HIGH_EFFICIENCY_PES - 1e-6 or (size_kw < LARGE_ENGINE_KW and saving > 0)
+    emitted = _ratio(share * co2_kg, chp_electricity + useful_heat_kwh)
     if not chp_fuel:
         verdict = say("Not cogeneration: none of the engine's heat is used.")
     elif not passes:
         verdict = say("Not high-efficiency cogeneration: the CHP part's PES is {pes:.1%}.", pes=saving)
+    elif yardsticks.eu_corrections and emitted >= MOST_CO2_KG_PER_KWH:
+        passes = False
+        words = "Not high-efficiency cogeneration: the PES is {pes:.1%}, but the fuel emits too much CO₂."
+        verdict = say(words, pes=saving)
     elif share == 1:
         verdict = say("High-efficiency cogeneration, for all of the electricity: the PES is {pes:.1%}.", pes=saving)
     else:
@@ -124,7 +138,17 @@ def eu_split(
         whole_plant_saving_kwh=whole_plant_saving_kwh(fuel_kwh, electricity_kwh, useful_heat_kwh, yardsticks),
         high_efficiency=passes,
         verdict=verdict,
+        reference_electric=yardsticks.eu_electric_efficiency,
+        reference_heat=yardsticks.eu_heat_efficiency,
+        co2_kg_per_kwh=emitted,
     )
+
+
+def eu_split_of(case: Case, work: Work, size_kw: float) -> EuSplit:
+    """Against the case's references, corrected for where the electricity goes and for the kind of heat."""
+    electric, heat = eu_references(case, work.exported / work.electricity, work.steam_share)
+    corrected = replace(case.yardsticks, eu_electric_efficiency=electric, eu_heat_efficiency=heat)
+    return eu_split(work.fuel, work.electricity, work.useful_heat, size_kw, corrected, work.co2_kg)
 
 
 def primary_energy_ratio(useful_kwh: float, fuel_kwh: float) -> float:
@@ -194,16 +218,8 @@ def primary_energy_kwh(
 
 def engines_eu_split(case: Case, timeline: Timeline, sizes: Mapping[str, float], year: Dispatch) -> EuSplit | None:
     """Of all engines together; None where none runs. Useful heat is what they recover, less what is dumped."""
-    electricity_kwh = float(year.total_kw(Role.OUTPUT, case.engines, (ELECTRICITY,)) @ timeline.hours)
-    if electricity_kwh <= 1e-6:
-        return None
-    fuel_kwh = float(year.total_kw(Role.INPUT, case.engines) @ timeline.hours)
-    size_kw = sum(sizes[key] for key in case.engines)
-    return eu_split(fuel_kwh, electricity_kwh, _useful_heat_kwh(case, timeline, year), size_kw, case.yardsticks)
-
-
-def _useful_heat_kwh(case: Case, timeline: Timeline, year: Dispatch) -> float:
-    return float(np.maximum(year.total_kw(Role.OUTPUT, case.engines, HEAT_BUSES) - year.dump_kw, 0.0) @ timeline.hours)
+    work = work_of(case, case.engines, year, timeline.hours)
+    return eu_split_of(case, work, sum(sizes[key] for key in case.engines)) if work.electricity > 1e-6 else None
 
 
 def site_pes(appraisal: Appraisal, export_credit: bool | None = None) -> float:
@@ -269,7 +285,7 @@ def indicators_of(appraisal: Appraisal) -> Indicators:
         grid_dependence=grid_dependence(float(dispatch.import_kw @ hours), reference_import_kwh),
         primary_energy_ratio=plant_primary_energy_ratio(case, plant),
         lcoe_per_kwh=site_lcoe(case, timeline, cash),
-        useful_heat_kwh=_useful_heat_kwh(case, timeline, dispatch),
+        useful_heat_kwh=work_of(case, case.engines, dispatch, hours).useful_heat,
         eu=eu,
     )
 

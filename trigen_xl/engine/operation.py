@@ -12,11 +12,13 @@ from trigen_xl.engine.bill import Bill
 from trigen_xl.engine.cashflow import CATEGORIES, built_units
 from trigen_xl.engine.conditions import conditions_of
 from trigen_xl.engine.failures import Failures, failing_engines
+from trigen_xl.engine.incentives import eligible_kwh, incentive_costs
 from trigen_xl.engine.periods import Periods
 from trigen_xl.engine.results import Operation, Sizes
 from trigen_xl.engine.site import Site, Supply
 from trigen_xl.engine.timeline import Timeline
 from trigen_xl.model.case import Case
+from trigen_xl.model.earning import earnings_of
 from trigen_xl.model.series import Floats
 from trigen_xl.technologies.converter import Converter
 from trigen_xl.technologies.flows import Dispatch, Port, Role
@@ -162,4 +164,14 @@ def _billed(
     grid_kg = yearly(net_import_kw @ (site.grid_co2_kg_per_kwh * timeline.hours))
     co2_kg = yearly(fuel_kg) + grid_kg * (1 - case.carbon.grid_decline) ** np.arange(case.finance.years)
     monthly_om = _monthly_om(case, timeline, sizes, first)
-    return Operation(sizes, first, bills[0], fuel_bills, monthly_om, costs, kwh, starts, running_h, co2_kg)
+    eligible = {
+        one.key: periods.shares
+        @ [eligible_kwh(case, one, sizes, dispatch.period(at), timeline.hours) for at in range(len(periods))]
+        for one in earnings_of(case)
+    }
+    lines = dict.fromkeys(line for bill in bills for line in bill.lines)
+    charges = {line: yearly(np.array([np.sum(bill.lines.get(line, 0.0)) for bill in bills])) for line in lines}
+    charges |= {line: yearly(cost.sum(-1)) for one in every_fuel_bill.values() for line, cost in one.lines.items()}
+    costs |= incentive_costs(case, sizes, eligible)
+    amounts = costs, kwh, starts, running_h, co2_kg
+    return Operation(sizes, first, bills[0], fuel_bills, monthly_om, *amounts, eligible_kwh=eligible, charges=charges)

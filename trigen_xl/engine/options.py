@@ -118,24 +118,30 @@ def present_investment(unit: Unit[Any], values: PresentValues, size: float) -> f
     if size <= 0 or not unit.is_bought:
         return 0.0
     cost = values.per_equipment_cost[unit.key] * unit.equipment_cost(size)
-    return cost + values.per_size[unit.key] * size + values.per_unit_built[unit.key]
+    aid = sum(one.worth * one.amount(size, unit.equipment_cost(size)) for one in values.aid.get(unit.key, ()))
+    return cost + values.per_size[unit.key] * size + values.per_unit_built[unit.key] - aid
 
 
-def _breakpoints(unit: Unit[Any], option: Option) -> list[float]:
+def _breakpoints(unit: Unit[Any], values: PresentValues, option: Option) -> list[float]:
     inputs = unit.technology
     low = max(option.low, min(0.01, option.high))
     inner = [size * inputs.size_per_typed_size * inputs.identical_units for size, _ in unit.price_points]
     if not inner and inputs.cost_exponent != 1:
         spread = np.geomspace(max(low, option.high / 2000), option.high, _CURVE_POINTS).tolist()
         inner = sorted({*spread, *option.exact_at})
-    return [low, *(size for size in inner if low < size < option.high), option.high]
+    points = [low, *(size for size in inner if low < size < option.high), option.high]
+    for aid in values.aid.get(unit.key, ()):  # a further corner where it reaches its cap
+        amounts = [aid.uncapped(size, unit.equipment_cost(size)) for size in points]
+        if aid.row.most_in_all and amounts[0] < aid.row.most_in_all < amounts[-1]:
+            points = sorted({*points, float(np.interp(aid.row.most_in_all, amounts, points))})
+    return points
 
 
 def chord_error(unit: Unit[Any], values: PresentValues, option: Option, size: float) -> float:
     """What a size costs beyond the straight pieces that a search takes for its cost curve."""
     if option.listed or not size or unit.technology.cost_exponent == 1:
         return 0.0
-    points = _breakpoints(unit, option)
+    points = _breakpoints(unit, values, option)
     straight = np.interp(size, points, [present_investment(unit, values, point) for point in points])
     return present_investment(unit, values, size) - float(straight)
 
@@ -158,7 +164,7 @@ def add_investment(
         if option.listed:
             starts = ends = np.array([listed for listed in option.listed if listed > 0])
         else:
-            points = np.array(_breakpoints(unit, option))
+            points = np.array(_breakpoints(unit, values, option))
             starts, ends = points[:-1], points[1:]
         first, last = (np.array([present_investment(unit, values, s) for s in side]) for side in (starts, ends))
         proportional = np.allclose([first / starts, last / ends], last[-1] / ends[-1], rtol=1e-12, atol=0)

@@ -10,6 +10,7 @@ from trigen_xl.engine.cashflow import PresentValues
 from trigen_xl.engine.timeline import Timeline
 from trigen_xl.model.case import Case
 from trigen_xl.model.demand import DemandForm
+from trigen_xl.model.earning import change_over_the_years
 from trigen_xl.model.series import Floats
 
 Weights = dict[str, Floats]  # by cost category: what 1 at year-1 prices counts in each period, as a present value
@@ -54,7 +55,7 @@ class Periods:
 
 def prices_drift_apart(case: Case) -> bool:
     """Whether they grow at different rates, so that the best dispatch changes over the years."""
-    return len(set(vars(case.escalation).values())) > 1 and case.finance.years > 1
+    return (len(set(vars(case.escalation).values())) > 1 or change_over_the_years(case)) and case.finance.years > 1
 
 
 def plant_changes(case: Case) -> bool:

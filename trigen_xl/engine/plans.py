@@ -15,11 +15,13 @@ from trigen_xl.engine.formulation import Formulation, Restrictions
 from trigen_xl.engine.indicators import LARGE_ENGINE_KW
 from trigen_xl.engine.operation import Plan, operation_of
 from trigen_xl.engine.options import Option, Options, chord_error, held, options_of, present_investment
-from trigen_xl.engine.periods import Periods, periods_to_search
+from trigen_xl.engine.periods import Periods, periods_to_search, redispatches
 from trigen_xl.engine.results import Operation, Sizes
 from trigen_xl.engine.site import Site
 from trigen_xl.engine.year_by_year import year_by_year
 from trigen_xl.model.case import Case
+from trigen_xl.model.earning import sharing_hours
+from trigen_xl.model.incentives import QualityTest
 from trigen_xl.model.messages import ShortfallError
 from trigen_xl.solvers.search import is_long
 from trigen_xl.solvers.task import Memory
@@ -38,9 +40,10 @@ def formulation_of(
 
 
 def engines_may_be_small(case: Case, options: Options) -> bool:
-    """Whether the EU test is required, and the engines' milder form of it is open to them."""
+    """Whether a test is required or earns something, and the engines' milder form of it is open to them."""
     least_kw = sum(options[key].smallest for key in case.engines)
-    return case.yardsticks.require_high_efficiency and least_kw < LARGE_ENGINE_KW
+    is_tested = any(row.rate and row.test is not QualityTest.NONE for row in case.incentives)
+    return (case.yardsticks.require_high_efficiency or is_tested) and least_kw < LARGE_ENGINE_KW
 
 
 def forced_plan(today: Case, site: Site) -> Plan | None:
@@ -57,6 +60,8 @@ def reference_plan(today: Case, site: Site, values: PresentValues) -> Plan:
     """Today's plant, run at least cost. `today` comes from `reference_case`."""
     if plan := forced_plan(today, site):
         return plan
+    if site.reference_rivals:
+        return _cheapest_tariff([reference_plan(today, one, values) for one in site.under_each_tariff(False)])
     periods = periods_to_search(today, site.timeline, values)
     form = Formulation(
         today, site, options_of(today, site.timeline), periods, periods.weights(values), is_reference=True
@@ -78,6 +83,8 @@ def plant_plan(
     A lump sum for building anything, or prices that come with the plant, would pay for a token unit of no size. So a
     plant must pay without the lump sum, and be worth building at its own prices; or else have a smallest size.
     """
+    if site.plant_rivals:
+        return _under_the_cheapest_tariff(case, site, options, values, today, whole)
     search = _Search(case, site, values, today, whole, memory).best
     bought = {key: option for key, option in options.items() if case.units[key].is_bought}
     plan = search(options)
@@ -96,6 +103,21 @@ def plant_plan(
     earners = [key for key, option in bought.items() if option.largest and option.least_built]
     plans += [search({**options, key: options[key].built()}) for key in earners]
     return replace(_cheapest(plans), token_gain=0.0 if earners else token_gain)
+
+
+def _under_the_cheapest_tariff(
+    case: Case, site: Site, options: Options, values: PresentValues, today: Operation, whole: bool
+) -> Plan:
+    """The tariffs are compared on the years that a search sees. Only the best is then dispatched year by year."""
+    brief = replace(case, search=replace(case.search, year_by_year=False))
+    sites = site.under_each_tariff(with_plant=True)
+    plans = [plant_plan(brief, one, options, values, today, whole) for one in sites]
+    best = _cheapest_tariff(plans)
+    if redispatches(case, site.timeline) == redispatches(brief, site.timeline):
+        return best
+    at = next(at for at, plan in enumerate(plans) if plan.operation is best.operation)
+    final = plant_plan(case, sites[at], options, values, today, whole)
+    return replace(final, least_cost=final.least_cost - (plans[at].least_cost - best.least_cost))
 
 
 @dataclass(frozen=True)
@@ -137,7 +159,25 @@ class _Search:
                 break
             corners = {key: replace(one, exact_at=(*one.exact_at, sizes[key])) for key, one in options.items()}
             form = replace(form, options=corners)
-        return _without_idle_size(form, values, replace(plan, solver_cost=plan.solver_cost + missed))
+        plan = _without_idle_size(form, values, replace(plan, solver_cost=plan.solver_cost + missed))
+        return plan if form.is_exact else _at_billed_cost(form, values, plan)
+
+
+def _at_billed_cost(form: Formulation, values: PresentValues, plan: Plan) -> Plan:
+    """Where the programme only approaches a rule, the bill counts, and the gap shows the difference."""
+    case, sizes = form.case, plan.operation.sizes
+    builds = bool(built_units(case, sizes))
+    if not builds and form.site.prices_come_with_plant:
+        return plan  # it was searched at other prices than it is billed at
+    must_build = any(unit.is_bought and form.options[key].smallest > 0 for key, unit in case.units.items())
+    lump = values.if_built if must_build else builds * max(values.if_built, 0.0)  # as in `add_investment`
+    owning = sum(present_investment(unit, values, sizes[key]) for key, unit in case.units.items())
+    return replace(plan, solver_cost=values.of(plan.operation.costs) + owning + lump)
+
+
+def _cheapest_tariff(plans: Sequence[Plan]) -> Plan:
+    """Of one plan under each tariff; of those whose peak suits their tariff, if any does."""
+    return _cheapest([plan for plan in plans if plan.operation.bill.is_within_limits] or plans)
 
 
 def _cheapest(plans: Sequence[Plan]) -> Plan:
@@ -154,7 +194,8 @@ def _without_idle_size(form: Formulation, values: PresentValues, plan: Plan) -> 
         unit, option = case.units[key], form.options[key]
         inputs = unit.technology
         size_shapes_dispatch = isinstance(inputs, Engine) and (min(inputs.ramps_per_hour) < np.inf or inputs.count > 1)
-        if option.listed or key in network.switched or size_shapes_dispatch:
+        size_earns = any(key in members[0].units for _, members in sharing_hours(case))
+        if option.listed or key in network.switched or size_shapes_dispatch or size_earns:
             continue
         in_use = inputs.size_in_use(unit, plan.dispatch) / np.maximum(network.conditions[key].capacity, 1e-9)
         needed = max(float(in_use.max()), option.low)
@@ -174,7 +215,7 @@ def is_convex(case: Case, site: Site, options: Options) -> bool:
     form = formulation_of(case, site, options, present_values(case))
     has_decisions = form.programme.choices or form.programme.thresholds or form.plant.network.two_way
     has_rules = case.yardsticks.require_high_efficiency or case.carbon.required_cut is not None
-    return not (has_decisions or has_rules or site.prices_come_with_plant)
+    return form.is_exact and not (has_decisions or has_rules or site.prices_come_with_plant or site.plant_rivals)
 
 
 def dispatcher(
@@ -182,6 +223,9 @@ def dispatcher(
 ) -> Callable[[Mapping[str, float]], Plan]:
     """Runs any of these designs, where the search sees every year. The plans' solver costs are of no use."""
     values, memory = present_values(case), Memory()
+    if site.plant_rivals:
+        runs = [dispatcher(case, one, options, False, today) for one in site.under_each_tariff(with_plant=True)]
+        return lambda sizes: _cheapest_tariff([run(sizes) for run in runs])
     if convex and not is_long((form := formulation_of(case, site, options, values)).programme):
         return lambda sizes: form.plan(form.relaxed(sizes))
     return lambda sizes: expected_plan(

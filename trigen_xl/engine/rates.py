@@ -3,34 +3,61 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 
+from trigen_xl.engine.demand_charges import ContractCharge, DailyCharge, MeanCharge
 from trigen_xl.engine.placing import by_weekday, mean_in_steps
 from trigen_xl.engine.timeline import Timeline
 from trigen_xl.model.case import Case
 from trigen_xl.model.demand import DemandForm
-from trigen_xl.model.fuels import KWH_IN_GAS_UNIT, FuelSupply
+from trigen_xl.model.earning import gas_units_per_kwh
+from trigen_xl.model.fuels import FuelSupply
 from trigen_xl.model.messages import Note, say
-from trigen_xl.model.schedule import coverage, folded, has_holidays, rows_of
+from trigen_xl.model.schedule import coverage, first_rows, folded, has_holidays, rows_of, terms_of
 from trigen_xl.model.series import Flags, Floats, Series
-from trigen_xl.model.tariff import Block, BlockUnit, Days, ExportScheme, HeatingValue, Tariff, TaxMode
+from trigen_xl.model.tariff import (
+    BilledOn,
+    Block,
+    BlockUnit,
+    Contract,
+    Credit,
+    Days,
+    DemandCharge,
+    ExportScheme,
+    Overrun,
+    Period,
+    Tariff,
+    TariffTerms,
+    TaxMode,
+)
 
 Steps = tuple[tuple[float, float], ...]  # (threshold, change in price above it)
 
 
 @dataclass(frozen=True)
 class Threshold:
-    """Where an energy block starts: the lower of a month's kWh and so many kWh per kW of billing demand."""
+    """Where an energy block starts: after so many kWh in a month, but by so many kWh per kW of billing demand.
+
+    kWh at the start = min(after_kwh_per_kw × kW + kwh, kwh_per_kw × kW)
+    """
 
     kwh: tuple[float, ...]  # by month; infinite where only the other counts
     kwh_per_kw: float
+    after_kwh_per_kw: float = 0.0
+    times: tuple[float, ...] = (1.0,) * 12  # that the figures per kW count in each month: its days, if they are daily
+
+    @property
+    def needs_demand(self) -> bool:
+        return self.kwh_per_kw < math.inf or self.after_kwh_per_kw > 0
 
     def at(self, billing_kw: Floats) -> Floats:
-        return np.minimum(self.kwh, self.kwh_per_kw * billing_kw if self.kwh_per_kw < math.inf else math.inf)
+        kw = billing_kw * self.times
+        latest = self.kwh_per_kw * kw if self.kwh_per_kw < math.inf else math.inf
+        return np.asarray(np.minimum(self.after_kwh_per_kw * kw + self.kwh, latest))
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,12 +66,14 @@ class EnergyBand:
     price: float
     export_price: float
     steps: tuple[tuple[Threshold, float], ...]  # each with the change in price above it
+    worth: float = 1.0  # of a kWh of credit, beside the other bands'
 
 
 @dataclass(frozen=True, eq=False)
 class PeakCharge:
+    name: str
     applies: Flags  # the steps whose import counts
-    in_season: Flags  # the months that are charged
+    times: Floats  # that the price is paid in each month
     price: float
     steps: Steps
     floor_kw: float
@@ -62,11 +91,39 @@ class Rates:
     standby_per_kw: float
     tax_factor: float
     notes: tuple[Note, ...]
+    terms: TariffTerms
+    adders: Mapping[str, Floats]  # per kWh after netting, by month
+    means: tuple[MeanCharge, ...]
+    dailies: tuple[DailyCharge, ...]
+    contracts: tuple[ContractCharge, ...]
+
+    @cached_property
+    def adder_per_kwh(self) -> Floats:
+        """By month."""
+        return sum(self.adders.values(), np.zeros(12))
 
     @cached_property
     def buy_per_kwh(self) -> Floats:
         """Before tax, in the first block."""
-        return self.spot_per_kwh + sum(band.share * band.price for band in self.bands)
+        on_top = self.spot_per_kwh + self.adder_per_kwh[self.timeline.month]
+        return on_top + sum(band.share * band.price for band in self.bands)
+
+    @property
+    def has_kwh_credit(self) -> bool:
+        return self.terms.credit in (Credit.WITHIN_BANDS, Credit.ACROSS_BANDS)
+
+    @property
+    def nets_across_bands(self) -> bool:
+        return self.terms.credit is Credit.ACROSS_BANDS
+
+    @property
+    def chooses_contracts(self) -> bool:
+        return any(charge.choice is not Contract.TYPED for charge in self.contracts)
+
+    @property
+    def minimum(self) -> Floats:
+        """By month; 0 where there is none."""
+        return np.maximum(self.tariff.minimum_per_month, self.terms.minimum_per_day * self.days)
 
     @cached_property
     def days(self) -> Floats:
@@ -96,6 +153,7 @@ class FuelRates:
     fixed_per_month: float = 0.0
     tax_factor: float = 1.0
     notes: tuple[Note, ...] = ()
+    per_kwh_of_highest_day: float = 0.0  # in each month
 
     @cached_property
     def buy_per_kwh(self) -> Floats:
@@ -124,18 +182,27 @@ def _energy_steps(
     price: float, blocks: Sequence[Block], factor: float, days: Floats
 ) -> Iterator[tuple[Threshold, float]]:
     """Blocks in kWh lie within the first block in kWh per kW, which takes over from any of them."""
-    by_demand = sorted((block.above, block.price) for block in blocks if block.unit is BlockUnit.KWH_PER_KW)
+    by_demand = sorted((block.above, block.plus_kwh, block.price) for block in blocks if block.is_by_demand)
     by_month = [
         sorted(
             (block.above * (length if block.unit is BlockUnit.KWH_PER_DAY else 1), block.price)
             for block in blocks
-            if block.unit is not BlockUnit.KWH_PER_KW
+            if not block.is_by_demand
         )
         for length in days.tolist()
     ]
-    latest = by_demand[0][0] if by_demand else math.inf
-    ranks = [(Threshold(tuple(kwh for kwh, _ in rank), latest), rank[0][1]) for rank in zip(*by_month, strict=True)]
-    for threshold, typed in [*ranks, *((Threshold((math.inf,) * 12, above), typed) for above, typed in by_demand)]:
+    is_daily = any(block.unit is BlockUnit.KWH_PER_KW_A_DAY for block in blocks)
+    times = tuple(days.tolist()) if is_daily else (1.0,) * 12
+
+    def starting(kwh: tuple[float, ...], after_kwh_per_kw: float) -> Threshold:
+        later = (above for above, _, _ in by_demand if above > after_kwh_per_kw)
+        return Threshold(kwh, next(later, math.inf), after_kwh_per_kw, times)
+
+    ranks = [(starting(tuple(kwh for kwh, _ in rank), 0.0), rank[0][1]) for rank in zip(*by_month, strict=True)]
+    for above, plus_kwh, typed in by_demand:
+        by_demand_alone = Threshold((math.inf,) * 12, above, 0.0, times)
+        ranks.append((starting((plus_kwh,) * 12, above) if plus_kwh else by_demand_alone, typed))
+    for threshold, typed in ranks:
         if change := typed * factor - price:
             yield threshold, change
         price = typed * factor
@@ -162,7 +229,52 @@ def _cautions(case: Case, tariff: Tariff, charges_demand: bool) -> Iterator[Note
         yield say("Peaks made from monthly bills tend to be too low: compare the demand charges with the invoices.")
 
 
-def rates_of(case: Case, tariff: Tariff, timeline: Timeline) -> Rates:
+def _demand_charge(
+    case: Case, tariff: Tariff, timeline: Timeline, charge: DemandCharge, grid: Flags, with_plant: bool
+) -> PeakCharge | MeanCharge | DailyCharge | ContractCharge | None:
+    """None for one that costs nothing."""
+    factor, name, billed_on = case.supply.demand_charge_factor, charge.name, charge.billed_on
+    price, in_season = (charge.price_per_kw or 0.0) * factor, np.asarray(grid.any(axis=(1, 2)))
+    periods = {Period.MONTH: np.ones(12), Period.DAY: _days(timeline), Period.YEAR: np.full(12, 1 / 12)}[charge.per]
+    times = periods * (in_season if billed_on in (BilledOn.MONTH_PEAK, BilledOn.MONTH_MEAN) else 1.0)
+    if not charge.is_on_a_peak:
+        hours = mean_in_steps(case, timeline, grid) * timeline.hours
+        if billed_on is BilledOn.DAY_PEAK:
+            return DailyCharge(name, hours > 0, price) if price else None
+        is_yearly = billed_on is BilledOn.COINCIDENT
+        whole = hours.sum() if is_yearly else timeline.by_month(np.add, hours)[timeline.month]
+        return MeanCharge(name, hours / np.maximum(whole, 1e-12), price * times, is_yearly) if price else None
+    ratchet: Floats = np.ones((12, 12)) if billed_on is BilledOn.YEAR_PEAK else np.eye(12)
+    if billed_on is BilledOn.MONTH_PEAK and charge.ratcheted and tariff.ratchet:
+        ratchet = _ratchet(tariff)
+        grid[~in_season] = grid.any(axis=0)  # it looks back at the same hours of other seasons too
+    applies = mean_in_steps(case, timeline, grid) > 0
+    if charge.has_contract_terms:
+        overrun, by_root = (charge.overrun_price_per_kw or 0.0) * factor, charge.overrun is Overrun.ROOT
+        choice = charge.contract if with_plant else Contract.TYPED
+        return ContractCharge(
+            name, applies, times, price, overrun, charge.contracted_kw, choice, charge.tolerance, by_root, ratchet
+        )
+    blocks = (block for block in rows_of(case, tariff, case.blocks) if block.unit is BlockUnit.KW)
+    tiers = [(block.above, block.price) for block in blocks if folded(block.name) == folded(name)]
+    if charge.overrun_price_per_kw is not None:
+        tiers = [tier for tier in tiers if tier[0] < charge.contracted_kw]
+        tiers.append((charge.contracted_kw, charge.overrun_price_per_kw))
+    steps = _steps(price, ((above, tier * factor) for above, tier in tiers))
+    return PeakCharge(name, applies, times, price, steps, charge.contracted_kw, ratchet) if price or steps else None
+
+
+def _adders(case: Case, tariff: Tariff) -> dict[str, Floats]:
+    adders: dict[str, Floats] = {}
+    for row in rows_of(case, tariff, case.adders):
+        price = (row.price_per_kwh or 0.0) * case.supply.electricity_price_factor
+        adders[row.name] = adders.get(row.name, 0.0) + price * np.isin(np.arange(1, 13), row.months)
+    return adders
+
+
+def rates_of(case: Case, tariff: Tariff, timeline: Timeline, with_plant: bool = False) -> Rates:
+    """`with_plant`: the contracts that may be chosen anew are."""
+    terms = terms_of(case, tariff)
     supply, prices = case.supply, case.year_prices
     per_kwh, per_kw = supply.electricity_price_factor, supply.demand_charge_factor
     blocks = rows_of(case, tariff, case.blocks)
@@ -173,29 +285,16 @@ def rates_of(case: Case, tariff: Tariff, timeline: Timeline) -> Rates:
         price = (band.price_per_kwh or 0.0) * per_kwh
         export = tariff.export_price_per_kwh if band.export_price_per_kwh is None else band.export_price_per_kwh
         steps = tuple(_energy_steps(price, own, per_kwh, _days(timeline)))
-        bands.append(EnergyBand(mean_in_steps(case, timeline, grid), price, export * supply.export_price_factor, steps))
-    peaks, charge_rows = [], rows_of(case, tariff, case.demand_charges)
-    for name, grid in coverage(charge_rows).items():
-        charge = next(row for row in charge_rows if folded(row.name) == name)
-        tiers = [
-            (block.above, block.price) for block in blocks if folded(block.name) == name and block.unit is BlockUnit.KW
-        ]
-        if charge.overrun_price_per_kw is not None:
-            tiers = [tier for tier in tiers if tier[0] < charge.contracted_kw]
-            tiers.append((charge.contracted_kw, charge.overrun_price_per_kw))
-        price = (charge.price_per_kw or 0.0) * per_kw
-        kw_steps = _steps(price, ((above, tier * per_kw) for above, tier in tiers))
-        if price or kw_steps:
-            ratchet = _ratchet(tariff) if charge.ratcheted else np.eye(12)
-            in_season = np.asarray(grid.any(axis=(1, 2)))
-            if charge.ratcheted and tariff.ratchet:  # it looks back at the same hours of other seasons too
-                grid[~in_season] = grid.any(axis=0)
-            peaks.append(
-                PeakCharge(
-                    mean_in_steps(case, timeline, grid) > 0, in_season, price, kw_steps, charge.contracted_kw, ratchet
-                )
-            )
-    notes = list(_cautions(case, tariff, bool(peaks)))
+        worth = (band.netting_price_per_kwh or band.price_per_kwh) if terms.credit is Credit.ACROSS_BANDS else 1.0
+        share = mean_in_steps(case, timeline, grid)
+        bands.append(EnergyBand(share, price, export * supply.export_price_factor, steps, worth or 1.0))
+    charge_rows = rows_of(case, tariff, case.demand_charges)
+    grids = coverage(charge_rows)
+    charges = [
+        _demand_charge(case, tariff, timeline, row, grids[folded(row.name)], with_plant)
+        for row in first_rows(charge_rows)
+    ]
+    notes = list(_cautions(case, tariff, any(charges)))
     spot = np.zeros(len(timeline))
     sell = sum((band.share * band.export_price for band in bands), spot)
     if tariff.spot and prices.buy_per_kwh is not None:
@@ -203,13 +302,27 @@ def rates_of(case: Case, tariff: Tariff, timeline: Timeline) -> Rates:
     if tariff.export_scheme is ExportScheme.SPOT and (series := prices.sell_per_kwh or prices.buy_per_kwh):
         sell = sell + _hourly(case, timeline, series, notes) * supply.export_price_factor
     standby, tax = tariff.standby_per_kw * per_kw, _tax_factor(tariff.tax_rates, tariff.tax_mode)
-    return Rates(timeline, tariff, spot, sell, tuple(bands), tuple(peaks), standby, tax, tuple(notes))
+    return Rates(
+        timeline,
+        tariff,
+        spot,
+        sell,
+        tuple(bands),
+        tuple(charge for charge in charges if isinstance(charge, PeakCharge)),
+        standby,
+        tax,
+        tuple(notes),
+        terms,
+        _adders(case, tariff),
+        tuple(charge for charge in charges if isinstance(charge, MeanCharge)),
+        tuple(charge for charge in charges if isinstance(charge, DailyCharge)),
+        tuple(charge for charge in charges if isinstance(charge, ContractCharge)),
+    )
 
 
 def gas_rates_of(case: Case, timeline: Timeline, own_price: float | None = None) -> FuelRates:
     """`own_price` replaces every other gas price."""
-    gas = case.gas
-    units = (gas.hhv_per_lhv if gas.basis is HeatingValue.HHV else 1.0) / KWH_IN_GAS_UNIT.get(gas.unit, gas.kwh_per_m3)
+    gas, units = case.gas, gas_units_per_kwh(case)
     scale = units * gas.price_factor
     series = case.year_gas.price if own_price is None else None
     first_price = own_price if own_price is not None else gas.price if series is None else gas.adder
@@ -232,6 +345,7 @@ def gas_rates_of(case: Case, timeline: Timeline, own_price: float | None = None)
         gas.fixed_per_month,
         _tax_factor(gas.tax_rates, gas.tax_mode),
         (say("Gas prices: {note}", note=moved),) if moved else (),
+        gas.demand_price * units,
     )
 
 

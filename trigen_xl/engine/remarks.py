@@ -14,6 +14,8 @@ from trigen_xl.engine.stops import assumed_downtime
 from trigen_xl.engine.timeline import Timeline
 from trigen_xl.model.case import Case
 from trigen_xl.model.messages import Note, say
+from trigen_xl.model.schedule import tariffs_for_today
+from trigen_xl.model.tariff import Tariff
 from trigen_xl.technologies.engine import Engine
 from trigen_xl.technologies.flows import HEAT, Role
 from trigen_xl.technologies.storage import Storage
@@ -64,7 +66,7 @@ def of_a_new_plant(
 ) -> Iterator[Note]:
     timeline, plant = site.timeline, plan.operation
     if cash.builds:
-        yield from _of_prices(case, site)
+        yield from _of_prices(case, site, plant.bill.tariff)
     has_smallest = any(options[key].least_built for key in built_units(case, plant.sizes))
     if cash.builds and not has_smallest and -values.if_built > cash.investment:
         yield say("The grant or avoided investment exceeds the plant's cost. Give the smallest size that earns it.")
@@ -94,9 +96,11 @@ def _of_units(case: Case) -> Iterator[Note]:
     )
 
 
-def _of_prices(case: Case, site: Site) -> Iterator[Note]:
-    old, new = site.reference_rates.tariff, site.plant_rates.tariff
-    if new != old:
+def _of_prices(case: Case, site: Site, new: Tariff) -> Iterator[Note]:
+    if site.plant_rivals:
+        yield say("Of the tariffs that are open to it, the plant takes {new}.", new=new.name)
+    if new not in tariffs_for_today(case):
+        old = site.reference_rates.tariff
         yield say("The saving includes the change of tariff from {old} to {new}.", old=old.name, new=new.name)
     if case.gas.plant_price is not None:
         yield say("The saving includes the change of the gas price, on all of the site's gas.")

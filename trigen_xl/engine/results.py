@@ -14,7 +14,7 @@ from trigen_xl.model.series import Floats
 from trigen_xl.technologies.flows import GAS, Bus, Dispatch, Port
 
 if TYPE_CHECKING:
-    from trigen_xl.engine.bill import Bill, FuelBill
+    from trigen_xl.engine.bill import Bill, FuelBill, Line
     from trigen_xl.engine.cashflow import CashFlow
 
 
@@ -52,10 +52,14 @@ class Operation:
     # What failures add to `costs`. With them, all but the dispatch is an expected value. Empty where no engine fails.
     failure_costs: Mapping[str, Floats] = field(default_factory=dict)
     failure_co2_kg: Floats | float = 0.0  # in `co2_kg`, as the search saw it
+    # What each incentive is paid on, before its limits. What it pays is among `costs`, under the same key.
+    eligible_kwh: Mapping[str, Floats] = field(default_factory=dict)
+    charges: Mapping[Line, Floats] = field(default_factory=dict)  # single ones among `costs`
 
     @property
     def first_year_cost(self) -> float:
-        return float(sum(yearly[0] for yearly in self.costs.values()))
+        """Before incentives."""
+        return float(sum(yearly[0] for key, yearly in self.costs.items() if key not in self.eligible_kwh))
 
     @property
     def gas_bill(self) -> FuelBill:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -14,8 +14,9 @@ from trigen_xl.engine.rates import FuelRates, Rates, fuel_rates_of, gas_rates_of
 from trigen_xl.engine.timeline import Timeline
 from trigen_xl.model.case import Case
 from trigen_xl.model.messages import Note, say
-from trigen_xl.model.schedule import tariff_named
+from trigen_xl.model.schedule import tariffs_for_the_plant, tariffs_for_today
 from trigen_xl.model.series import Floats
+from trigen_xl.model.tariff import Contract
 from trigen_xl.technologies.flows import GAS, Bus, Dispatch, Role
 
 _LEAST_PRICE_SCALE = 0.01  # where energy is free, any scale will do but zero
@@ -27,6 +28,7 @@ class Supply:
 
     rates: Rates
     fuels: Mapping[Bus, FuelRates]
+    rivals: tuple[Rates, ...] = ()  # the tariffs that it takes instead where they are cheaper
 
     @property
     def price_scale(self) -> float:
@@ -36,7 +38,9 @@ class Supply:
 
     def electricity_bill(self, case: Case, sizes: Mapping[str, float], dispatch: Dispatch) -> Bill:
         engines_kw = sum(sizes[key] for key in case.engines)
-        return electricity_bill(self.rates, dispatch.import_kw, dispatch.export_kw, engines_kw)
+        flows = dispatch.import_kw, dispatch.export_kw
+        bills = [electricity_bill(rates, *flows, engines_kw) for rates in (self.rates, *self.rivals)]
+        return min(bills, key=lambda bill: (not bill.is_within_limits, bill.total.sum())) if self.rivals else bills[0]
 
     def fuel_bills(self, case: Case, sizes: Mapping[str, float], dispatch: Dispatch) -> dict[Bus, FuelBill]:
         """Of gas, and of each other fuel that a unit of these sizes can burn."""
@@ -58,24 +62,44 @@ class Site:
     other_fuels: Mapping[Bus, FuelRates]
     grid_co2_kg_per_kwh: Floats  # in each step of year 1
     notes: tuple[Note, ...]
+    reference_rivals: tuple[Rates, ...] = ()  # as in `Supply`
+    plant_rivals: tuple[Rates, ...] = ()
     failure_seed: int | None = None  # draws one life of engine failures; None takes their expectation
 
     def supply(self, builds: bool) -> Supply:
         """The new plant's tariff and gas price come with it: where nothing is built, today's hold."""
         rates, gas = (self.plant_rates, self.plant_gas) if builds else (self.reference_rates, self.reference_gas)
-        return Supply(rates, {GAS: gas, **self.other_fuels})
+        return Supply(rates, {GAS: gas, **self.other_fuels}, self.plant_rivals if builds else self.reference_rivals)
+
+    def under_each_tariff(self, with_plant: bool) -> list[Site]:
+        """One site for each tariff that is open to the new plant, or to today's. A search takes one at a time."""
+        supply = self.supply(with_plant)
+        if not supply.rivals:
+            return [self]
+        sites = [replace(self, plant_rates=rates, plant_rivals=()) for rates in (supply.rates, *supply.rivals)]
+        if with_plant and self._tariff_comes_with_plant:
+            return sites
+        return [replace(site, reference_rates=site.plant_rates, reference_rivals=()) for site in sites]
+
+    @property
+    def _tariff_comes_with_plant(self) -> bool:
+        today, new = (self.reference_rates, *self.reference_rivals), (self.plant_rates, *self.plant_rivals)
+        return {one.tariff for one in today} != {one.tariff for one in new} or any(one.chooses_contracts for one in new)
 
     @property
     def prices_come_with_plant(self) -> bool:
-        return self.plant_rates.tariff != self.reference_rates.tariff or self.plant_gas is not self.reference_gas
+        return self._tariff_comes_with_plant or self.plant_gas is not self.reference_gas
 
 
 def site_of(case: Case, timeline: Timeline | None = None) -> Site:
     timeline = timeline or timeline_of(case)
-    today = tariff_named(case, case.supply.reference_tariff)
-    new = tariff_named(case, case.supply.plant_tariff or today.name)
-    reference = rates_of(case, today, timeline)
-    plant = reference if new is today else rates_of(case, new, timeline)
+    today = {tariff: rates_of(case, tariff, timeline) for tariff in tariffs_for_today(case)}
+    may_choose = any(row.contract is not Contract.TYPED for row in case.demand_charges)
+    reference, *reference_rivals = today.values()
+    plant, *plant_rivals = (
+        today[tariff] if tariff in today and not may_choose else rates_of(case, tariff, timeline, with_plant=True)
+        for tariff in tariffs_for_the_plant(case)
+    )
     gas = gas_rates_of(case, timeline)
     plant_gas = gas if case.gas.plant_price is None else gas_rates_of(case, timeline, case.gas.plant_price)
     others = {row.fuel.bus: fuel_rates_of(case, timeline, row) for row in case.fuels}
@@ -84,4 +108,5 @@ def site_of(case: Case, timeline: Timeline | None = None) -> Site:
     if (hourly := case.year_carbon.grid_kg_per_kwh) is not None:
         grid_co2, moved = by_weekday(case, timeline, hourly)
         notes += [say("Hourly CO₂ factors: {note}", note=moved)] if moved else []
-    return Site(timeline, reference, plant, gas, plant_gas, others, grid_co2, tuple(dict.fromkeys(notes)))
+    rivals = tuple(reference_rivals), tuple(plant_rivals)
+    return Site(timeline, reference, plant, gas, plant_gas, others, grid_co2, tuple(dict.fromkeys(notes)), *rivals)

@@ -11,10 +11,12 @@ import numpy as np
 from trigen_xl.engine.cashflow import PresentValues
 from trigen_xl.engine.failure_search import expected_plan
 from trigen_xl.engine.formulation import Formulation
+from trigen_xl.engine.incentives import incentive_costs, with_limits_left
 from trigen_xl.engine.operation import Plan
 from trigen_xl.engine.options import held
 from trigen_xl.engine.periods import Periods, plant_changes, redispatches
 from trigen_xl.engine.results import Operation
+from trigen_xl.model.case import Case
 from trigen_xl.model.messages import InputError
 from trigen_xl.model.series import Floats
 from trigen_xl.solvers.task import Memory
@@ -32,10 +34,11 @@ def year_by_year(form: Formulation, values: PresentValues, plan: Plan) -> Plan:
     hurried = replace(case, search=replace(case.search, seconds=max(case.search.seconds / years, _LEAST_SECONDS)))
     options, running = held(case, searched.sizes), values.without_investment()
     may_repeat = not plant_changes(case)  # the searched dispatch would do in every year
-    chosen = []
+    chosen: list[Operation] = []
     for year in range(years):
         periods = Periods.one_year(years, year)
-        one_year = replace(form, case=hurried, options=options, periods=periods, weights=periods.weights(values))
+        now = with_limits_left(hurried, searched.sizes, _joined(case, chosen).eligible_kwh) if chosen else hurried
+        one_year = replace(form, case=now, options=options, periods=periods, weights=periods.weights(values))
         try:
             found = expected_plan(one_year, running, memory=memory)
         except InputError:
@@ -46,8 +49,10 @@ def year_by_year(form: Formulation, values: PresentValues, plan: Plan) -> Plan:
         timed_out |= found.timed_out
         # An on/off search ends within its gap, so the searched dispatch may be the better one.
         candidates = (found.operation, searched) if may_repeat else (found.operation,)
-        chosen.append(min(candidates, key=lambda one: _present_cost_of(year, one, values)))
-    operation = _joined(chosen)
+        chosen.append(min(candidates, key=lambda one: _present_cost_of(year, _joined(case, [*chosen, one]), values)))
+    operation = _joined(case, chosen)
+    if may_repeat and values.of(operation.costs) > values.of(searched.costs):
+        operation = searched  # which spreads an incentive's total limit better than each year does by itself
     gain = values.of(searched.costs) - values.of(operation.costs)
     solver_cost, least_cost = plan.solver_cost - gain, plan.least_cost - gain
     return replace(
@@ -59,7 +64,7 @@ def _present_cost_of(year: int, operation: Operation, values: PresentValues) -> 
     return sum(float(values.cost[name][year] * yearly[year]) for name, yearly in operation.costs.items())
 
 
-def _joined(by_year: Sequence[Operation]) -> Operation:
+def _joined(case: Case, by_year: Sequence[Operation]) -> Operation:
     """Each year's figures from its own operation."""
 
     def joined(tables: Sequence[Mapping[_Key, Floats]]) -> dict[_Key, Floats]:
@@ -69,9 +74,12 @@ def _joined(by_year: Sequence[Operation]) -> Operation:
             for key in keys
         }
 
+    eligible_kwh = joined([one.eligible_kwh for one in by_year])
     return replace(
         by_year[0],
-        costs=joined([one.costs for one in by_year]),
+        costs=joined([one.costs for one in by_year]) | incentive_costs(case, by_year[0].sizes, eligible_kwh),
+        eligible_kwh=eligible_kwh,
+        charges=joined([one.charges for one in by_year]),
         kwh=joined([one.kwh for one in by_year]),
         failure_costs=joined([one.failure_costs for one in by_year]),
         starts=joined([one.starts for one in by_year]),

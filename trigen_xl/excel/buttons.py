@@ -9,6 +9,7 @@ from pathlib import Path
 from trigen_xl import api, shipped
 from trigen_xl.excel import importing, native, onedrive, showcase
 from trigen_xl.excel.press import Press, button
+from trigen_xl.model.checks.market import awaits_layout
 from trigen_xl.model.messages import InputError
 from trigen_xl.report.annex.fonts import MissingFontWarning
 from trigen_xl.workbook.reader import read_case
@@ -38,10 +39,22 @@ def new(press: Press) -> None:
     press.caller.app.books.open(path)
 
 
+def _laid_out_market(press: Press) -> bool:
+    """Where a market was chosen on Start and the tariff is still the placeholder, so that nothing typed is lost."""
+    with press.busy():
+        if not awaits_layout(read_case(press.study).case):
+            return False
+        press.report("The market is laid out.", api.lay_out_market(press.study))
+    press.show("part_tariffs")
+    return True
+
+
 @button
 def check(press: Press) -> None:
     """List the inputs' problems on Checks, or say that there are none."""
     try:
+        if _laid_out_market(press):
+            return
         with press.busy():
             notes = api.check(press.study)
             write_problems(press.study, [])

@@ -19,7 +19,7 @@ from trigen_xl.excel.arguments import OVERRIDES, Argument, Refused, line_of, num
 from trigen_xl.excel.open_cases import INPUTS
 from trigen_xl.excel.worksheet import worksheet_function
 from trigen_xl.model.case import Case
-from trigen_xl.model.finance import MAX_YEARS, Yardsticks
+from trigen_xl.model.finance import FORMER_EU, MAX_YEARS
 from trigen_xl.model.messages import Problem
 from trigen_xl.model.schedule import folded
 from trigen_xl.model.series import Floats, Times
@@ -29,7 +29,7 @@ from trigen_xl.workbook.series_reader import read_starts
 
 Overrides = Mapping[str, object] | None
 
-_DEFAULT = Yardsticks()
+_DEFAULT = FORMER_EU
 _RATE = number("The yearly discount rate, such as 8%.", low=-0.99, high=1.0)
 _ELECTRIC = number("Electricity per fuel, on LHV, such as 38%.", high=1.0, positive=True)
 _HEAT = number("Useful heat per fuel, on LHV, such as 45%.", low=0.0, high=1.11)

@@ -74,7 +74,7 @@ def solar(press: Press) -> None:
 
 
 def tariff(press: Press) -> None:
-    file = _pick(press, "Choose the tariff", "URDB tariffs and studies,*.json;*.xlsx;*.xlsm")
+    file = _pick(press, "Choose the tariff", "URDB tariffs and studies,*.json;*.csv;*.xlsx;*.xlsm")
     dialogs, question = press.dialogs, "Import it? That cannot be undone.\nTo choose who pays the tariff, press No."
     flags: dict[str, Any] = {}
     while True:

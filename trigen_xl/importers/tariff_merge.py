@@ -9,11 +9,10 @@ from typing import Any, NamedTuple
 
 from trigen_xl.model.case import Case
 from trigen_xl.model.messages import Note, refusal, say
-from trigen_xl.model.schedule import folded, rows_of, tariff_named
-from trigen_xl.model.tariff import Band, Block, DemandCharge, Tariff
+from trigen_xl.model.schedule import TARIFF_TABLES, first_rows, folded, rows_of, tariff_named
+from trigen_xl.model.tariff import Adder, Band, Block, DemandCharge, Offered, Tariff, TariffNote, TariffTerms
 
 USES = ("today", "plant", "compare")
-_ROWS = ("bands", "demand_charges", "blocks")
 Imported = tuple[Case, tuple[str, ...], tuple[Note, ...]]  # the case, the parts that changed, and what was done
 
 
@@ -39,6 +38,9 @@ class Whole(NamedTuple):
     bands: tuple[Band, ...]
     demand_charges: tuple[DemandCharge, ...]
     blocks: tuple[Block, ...]
+    adders: tuple[Adder, ...] = ()
+    tariff_terms: tuple[TariffTerms, ...] = ()
+    tariff_notes: tuple[TariffNote, ...] = ()
 
     @property
     def key(self) -> str:
@@ -47,11 +49,15 @@ class Whole(NamedTuple):
     def called(self, name: str) -> Whole:
         return self._replace(tariff=replace(self.tariff, name=name))
 
+    def withdrawn(self) -> Whole:
+        """Old prices are only compared: no plant may choose them."""
+        return self._replace(tariff_terms=tuple(replace(row, offered=Offered.IF_NAMED) for row in self.tariff_terms))
+
 
 def tariffs_of(case: Case) -> list[Whole]:
     found = []
     for tariff in case.tariffs:
-        rows: list[Any] = [rows_of(case, tariff, getattr(case, table)) for table in _ROWS]
+        rows: list[Any] = [rows_of(case, tariff, getattr(case, table)) for table in TARIFF_TABLES]
         found.append(Whole(tariff, *(tuple(replace(row, tariff="") for row in own) for own in rows)))
     return found
 
@@ -69,7 +75,7 @@ def merged(case: Case, offered: Sequence[Whole], choice: TariffChoice, today: st
         elif (new := _with_contracts_of(old, new, notes)) == old:
             notes.append(say("The tariff {name} is the same as before.", name=new.tariff.name))
         else:
-            earlier.append(old.called(_earlier_name(old.tariff, [*own, *offered, *earlier])))
+            earlier.append(old.called(_earlier_name(old.tariff, [*own, *offered, *earlier])).withdrawn())
             template = "Updated the tariff {name}. Its old prices stay beside it as {old}."
             notes.append(say(template, name=new.tariff.name, old=earlier[-1].tariff.name))
         kept[new.key] = new
@@ -101,18 +107,20 @@ def merged(case: Case, offered: Sequence[Whole], choice: TariffChoice, today: st
             for index, each in enumerate(tariffs)
             for row in getattr(each, table)
         )
-        for table in _ROWS
+        for table in TARIFF_TABLES
     }
     supply = replace(case.supply, reference_tariff="", plant_tariff=plant_name)
     changed = replace(case, tariffs=tuple(each.tariff for each in tariffs), supply=supply, **tables)
-    return changed, ("tariffs", *_ROWS, "supply"), tuple(notes)
+    return changed, ("tariffs", *TARIFF_TABLES, "supply"), tuple(notes)
 
 
 def _own(case: Case) -> list[Whole]:
     """Refuses a study whose rows cannot all be told to their tariffs, as some would be lost."""
     own = tariffs_of(case)
-    placed = sum(len(getattr(each, table)) for each in own for table in _ROWS)
-    if placed != sum(len(getattr(case, table)) for table in _ROWS) or len({each.key for each in own}) < len(own):
+    placed = sum(len(getattr(each, table)) for each in own for table in TARIFF_TABLES)
+    if placed != sum(len(getattr(case, table)) for table in TARIFF_TABLES) or len({each.key for each in own}) < len(
+        own
+    ):
         raise refusal(
             "The study has two tariffs of one name, or rows that name no tariff of it.",
             "Mend the names that Check inputs lists, or give --replace to drop the study's tariffs.",
@@ -129,8 +137,17 @@ def _in_use(case: Case, own: Sequence[Whole]) -> tuple[str, str]:
 
 
 def _with_contracts_of(old: Whole, new: Whole, notes: list[Note]) -> Whole:
-    """The contracted demand is the site's own, whatever the file has."""
+    """The contracted demand is the site's own, whatever the file has. A renamed charge is known by its times."""
     contracts = {folded(row.name): row.contracted_kw for row in reversed(old.demand_charges)}
+    new_names = {folded(row.name) for row in new.demand_charges}
+    renamed = {
+        (row.months, row.days, row.start, row.end): row.contracted_kw
+        for row in first_rows(old.demand_charges)
+        if folded(row.name) not in new_names
+    }
+    for row in first_rows(new.demand_charges):
+        if folded(row.name) not in contracts and row.is_on_a_peak:
+            contracts[folded(row.name)] = renamed.pop((row.months, row.days, row.start, row.end), 0.0)
     charges, seen = [], set()
     for row in new.demand_charges:
         if kw := contracts.get(folded(row.name)):

@@ -3,22 +3,39 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator
+import re
+from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from itertools import groupby, pairwise, product, takewhile
 from pathlib import Path
 from typing import Any
 
 from trigen_xl.importers.tariff_merge import Imported, TariffChoice, Whole, merged
+from trigen_xl.importers.urdb_names import period_names
 from trigen_xl.importers.urdb_record import Record, Tier
 from trigen_xl.importers.urdb_remarks import remarks
 from trigen_xl.model.case import Case
 from trigen_xl.model.declare import ALL_MONTHS
 from trigen_xl.model.messages import Note, say
 from trigen_xl.model.project import US_DOLLARS
-from trigen_xl.model.tariff import Band, Block, BlockBasis, BlockUnit, Days, DemandCharge, ExportScheme, Tariff
+from trigen_xl.model.tariff import (
+    Adder,
+    Band,
+    BilledOn,
+    Block,
+    BlockBasis,
+    BlockUnit,
+    Days,
+    DemandCharge,
+    ExportScheme,
+    Period,
+    Tariff,
+    TariffNote,
+    TariffTerms,
+)
 
 Schedule = list[list[int]]  # the period of each month and hour
+_LONGEST_NOTE = 2000  # letters
 _KW_PER_HP = 0.7457
 # The unit of a tier, and how many of that make one of the file's.
 _ENERGY_UNITS = {
@@ -26,6 +43,9 @@ _ENERGY_UNITS = {
     "kwh daily": (BlockUnit.KWH_PER_DAY, 1.0),
     "kwh/kw": (BlockUnit.KWH_PER_KW, 1.0),
     "kwh/kva": (BlockUnit.KWH_PER_KW, 1.0),
+    "kwh/kw daily": (BlockUnit.KWH_PER_KW_A_DAY, 1.0),
+    "kwh/kva daily": (BlockUnit.KWH_PER_KW_A_DAY, 1.0),
+    "kwh/hp daily": (BlockUnit.KWH_PER_KW_A_DAY, 1 / _KW_PER_HP),
     "kwh/hp": (BlockUnit.KWH_PER_KW, 1 / _KW_PER_HP),
 }
 _DEMAND_UNITS = {"kw": 1.0, "kva": 1.0, "hp": _KW_PER_HP}  # kW in each
@@ -60,30 +80,52 @@ def _spans(day: list[int], period: int) -> set[tuple[int, int]]:
 
 
 def _unnested(record: Record, tiers: list[Tier], notes: list[Note]) -> list[Tier]:
-    """A first tier in kWh per kW that is followed by tiers in kWh only heads them, as SAM reads it."""
+    """A tier in kWh per kW that is followed by tiers in kWh only heads them, as SAM reads it. Their kWh start anew."""
     if len({"/" in tier.unit for tier in tiers if tier.up_to < math.inf}) > 1:
-        notes.append(say("The tiers in kWh were taken to lie within the first tier in kWh per kW."))
-    inner = list(takewhile(lambda tier: "/" not in tier.unit, tiers[1:]))
-    if "/" in tiers[0].unit and inner and (len(tiers) > 2 or inner[0].up_to < math.inf):
-        head, rest = tiers[0], tiers[1 + len(inner) :]
-        last = replace(inner[-1], up_to=head.up_to, unit=head.unit)
-        tiers = [*inner[:-1], last, *rest]
-    kinds = ["/" in tier.unit for tier in tiers[:-1]]
-    if kinds != sorted(kinds) or {tier.unit for tier in tiers[:-1]} - _ENERGY_UNITS.keys():
+        notes.append(say("The tiers in kWh were taken to lie within the tiers in kWh per kW."))
+    flat: list[Tier] = []
+    rest = tiers
+    while rest:
+        head, *rest = rest
+        inner = list(takewhile(lambda tier: "/" not in tier.unit, rest))
+        if "/" in head.unit and inner and (len(rest) > 1 or inner[0].up_to < math.inf):
+            after = flat[-1] if flat else None
+            flat += [replace(tier, after=after) for tier in inner[:-1]]
+            head, rest = replace(inner[-1], up_to=head.up_to, unit=head.unit), rest[len(inner) :]
+        flat.append(head)
+    outer = [tier for tier in flat[:-1] if not tier.after]
+    kinds = ["/" in tier.unit for tier in outer]
+    is_daily = {"daily" in tier.unit for tier in outer if "/" in tier.unit}
+    nests_oddly = any(tier.unit != "kwh" or "/" not in tier.after.unit for tier in flat if tier.after)
+    if (
+        kinds != sorted(kinds)
+        or {tier.unit for tier in outer} - _ENERGY_UNITS.keys()
+        or nests_oddly
+        or len(is_daily) > 1
+    ):
         message = f"{record.file_name} has energy tiers in units, or in an order of units, that are not modelled."
         units = ", ".join(tier.unit for tier in tiers)
         record.findings.add("", message, "Type this tariff on the Tariff sheet.", units)
         return tiers[:1]
-    for _, run in groupby(tiers[:-1], lambda tier: tier.unit):
-        record.check_rising("energyratestructure", list(run))
-    return tiers
+    for sequence in (outer, flat[:-1]):
+        for _, run in groupby(sequence, lambda tier: (tier.unit, tier.after)):
+            record.check_rising("energyratestructure", list(run))
+    return flat
 
 
 def _energy_blocks(name: str, tiers: list[Tier], notes: list[Note]) -> Iterator[Block]:
     for below, tier in pairwise(tiers):
-        unit, factor = _ENERGY_UNITS[below.unit]
-        notes += [_POWER_FACTOR] if "kva" in below.unit else []
-        yield Block(name=name, above=below.up_to * factor, unit=unit, price=tier.price)
+        limit, plus_kwh = (below.after, below.up_to) if below.after else (below, 0.0)
+        unit, factor = _ENERGY_UNITS[limit.unit]
+        notes += [_POWER_FACTOR] if "kva" in limit.unit else []
+        yield Block(name=name, above=limit.up_to * factor, unit=unit, price=tier.price, plus_kwh=plus_kwh)
+
+
+def _names(record: Record, periods: list[list[Tier]], noun: str, *schedules: Schedule) -> Mapping[int, str]:
+    record.findings.raise_any()  # a schedule may name a period that has no rates
+    is_northern = (record.text("country") or "USA").upper() == "USA"
+    labels = record.labels({"energy": "energytoulabels", "demand": "demandtoulabels"}.get(noun, ""))
+    return period_names(schedules, [tiers[0].price for tiers in periods], noun, is_northern, labels)
 
 
 def _energy(record: Record, notes: list[Note]) -> tuple[list[Band], list[Block], BlockBasis]:
@@ -94,10 +136,8 @@ def _energy(record: Record, notes: list[Note]) -> tuple[list[Band], list[Block],
     weekday, weekend = (record.schedule(f"energy{days}schedule", len(periods)) for days in ("weekday", "weekend"))
     bands: list[Band] = []
     blocks: list[Block] = []
-    for period, tiers in enumerate(periods):
-        name, rows = f"Energy {period + 1}", list(_windows(weekday, weekend, period))
-        if not rows:
-            continue
+    for period, name in _names(record, periods, "energy", weekday, weekend).items():
+        tiers, rows = periods[period], list(_windows(weekday, weekend, period))
         prices: dict[str, Any] = {"price_per_kwh": tiers[0].price, "export_price_per_kwh": tiers[0].sell or None}
         bands += [Band(name=name, **row, **(prices if row is rows[0] else {})) for row in rows]
         if len({tier.sell for tier in tiers}) > 1:
@@ -119,7 +159,7 @@ def _demand(record: Record, notes: list[Note]) -> tuple[list[DemandCharge], list
     """The ratchet applies to the monthly charge, or to the time-of-use charges where there is none."""
     charges: list[DemandCharge] = []
     blocks = []
-    for title, field in (("Monthly demand", "flatdemand"), ("Demand", "demandrate")):
+    for noun, field in (("monthly demand", "flatdemand"), ("demand", "demandrate")):
         periods, ratcheted = record.structure(f"{field}structure"), not charges
         if not periods:
             continue
@@ -128,8 +168,9 @@ def _demand(record: Record, notes: list[Note]) -> tuple[list[DemandCharge], list
         else:
             weekday, weekend = (record.schedule(f"demand{day}schedule", len(periods)) for day in ("weekday", "weekend"))
         kw, lengths = _demand_unit(record, f"{field}unit", notes)
-        for (period, tiers), (days, months) in product(enumerate(periods), lengths.items()):
-            name = f"{title} {period + 1}" + (f", {days} days" if days > 1 else "")
+        names = _names(record, periods, noun, weekday, weekend)
+        for period, (days, months) in product(names, lengths.items()):
+            name, tiers = names[period] + (f", {days} days" if days > 1 else ""), periods[period]
             rows = list(_windows(weekday, weekend, period, months))
             prices = [round(tier.price * days / kw, 10) for tier in tiers]
             if rows and any(prices):
@@ -139,6 +180,46 @@ def _demand(record: Record, notes: list[Note]) -> tuple[list[DemandCharge], list
                 for below, price in zip(tiers, prices[1:], strict=False):
                     blocks.append(Block(name=name, above=below.up_to * kw, unit=BlockUnit.KW, price=price))
     return charges, blocks
+
+
+def _coincident(record: Record, notes: list[Note]) -> Iterator[DemandCharge]:
+    """The record gives the hours in which the grid may peak, not when it does: the site's mean in them is expected."""
+    if not (periods := record.structure("coincidentratestructure")):
+        return
+    if len(periods) > 1 and not record.fields.get("coincidentrateschedule"):
+        notes.append(say("Not modelled: the charges on demand at the grid's peak, for which the file gives no hours."))
+        return
+    schedule = record.schedule("coincidentrateschedule", len(periods))
+    kw, lengths = _demand_unit(record, "coincidentrateunit", notes)
+    terms: dict[str, Any] = {"billed_on": BilledOn.MONTH_MEAN, "per": Period.DAY if len(lengths) > 1 else Period.MONTH}
+    for period, name in _names(record, periods, "coincident demand", schedule).items():
+        if periods[period][1:]:
+            notes.append(say("Not modelled: the further tiers of {name}. The first applies.", name=name))
+        if price := round(periods[period][0].price / kw, 10):
+            notes.append(say("Demand at the grid's peak was taken as the site's mean import in the charge's hours."))
+            for at, row in enumerate(_windows(schedule, schedule, period)):
+                yield DemandCharge(name=name, price_per_kw=None if at else price, **row, **terms)
+
+
+def _fuel_adjustments(record: Record, notes: list[Note]) -> Iterator[Adder]:
+    prices = record.monthly("fueladjustmentsmonthly")
+    for price in dict.fromkeys(filter(None, prices)):
+        notes.append(say("The monthly fuel adjustments are added to the energy prices, under Adders by month."))
+        months = tuple(month for month, own in zip(ALL_MONTHS, prices, strict=True) if own == price)
+        yield Adder(name="Fuel adjustment", months=months, price_per_kwh=price)
+
+
+def _further_terms(record: Record) -> tuple[TariffTerms, ...]:
+    """A limit that is no plain figure in a known unit stays a note only."""
+    kw = _DEMAND_UNITS.get(record.text("demandunits").lower() or "kw", 0.0)
+    texts = (record.text(f"peakkwcapacity{side}") for side in ("min", "max"))
+    least_kw, most_kw = (kw * float(text) if re.fullmatch(r"\d{1,12}(\.\d*)?", text) else 0.0 for text in texts)
+    terms = TariffTerms(
+        minimum_per_day=_amount_per(record, "mincharge", "minchargeunits")["$/day"],
+        least_kw=least_kw,
+        most_kw=most_kw if most_kw > least_kw else None,
+    )
+    return () if terms == TariffTerms() else (terms,)
 
 
 def _demand_unit(record: Record, field: str, notes: list[Note]) -> tuple[float, dict[int, tuple[int, ...]]]:
@@ -161,17 +242,15 @@ def _amount_per(record: Record, field: str, unit_field: str) -> dict[str, float]
     return amounts | {unit: amount}
 
 
-def _standing_charges(record: Record, notes: list[Note]) -> dict[str, Any]:
+def _standing_charges(record: Record) -> dict[str, Any]:
     """Older records have other fields for the same charges."""
     fixed = _amount_per(record, "fixedchargefirstmeter", "fixedchargeunits")
     least = _amount_per(record, "mincharge", "minchargeunits")
-    if least["$/day"]:
-        notes.append(say("The daily minimum was taken as a monthly one, for a month of 365 / 12 days."))
     monthly = fixed["$/month"] + fixed["$/year"] / 12 if any(fixed.values()) else record.number("fixedmonthlycharge")
     return {
         "fixed_per_month": monthly,
         "fixed_per_day": fixed["$/day"],
-        "minimum_per_month": least["$/month"] + least["$/day"] * 365 / 12 or record.number("minmonthlycharge"),
+        "minimum_per_month": least["$/month"] or record.number("minmonthlycharge"),
         "minimum_per_year": least["$/year"] or record.number("annualmincharge"),
     }
 
@@ -219,7 +298,9 @@ def with_urdb_tariff(case: Case, path: Path, choice: TariffChoice | None = None)
         message = f"The tariff is in US dollars, but the study is in {currency}."
         record.findings.add("currency", message, "Set the currency to $, or use a tariff in the study's currency.")
     charges, demand_blocks = _demand(record, notes)
-    terms = _standing_charges(record, notes) | _ratchet(record, notes)
+    terms = _standing_charges(record) | _ratchet(record, notes)
+    charges += _coincident(record, notes)
+    adders = tuple(_fuel_adjustments(record, notes))
     bands, blocks, basis = _energy(record, notes)
     record.findings.raise_any()
     tariff = Tariff(
@@ -234,6 +315,8 @@ def with_urdb_tariff(case: Case, path: Path, choice: TariffChoice | None = None)
         notes.append(say("The file has no export price, so it is 0."))
     if case.supply.holiday_country or case.holidays:
         notes.append(say("The file has no rates for public holidays; the weekend's apply."))
-    whole = Whole(tariff, tuple(bands), tuple(charges), (*blocks, *demand_blocks))
+    notes = list(dict.fromkeys([*notes, *remarks(record)]))
+    kept = tuple(TariffNote(note=note[:_LONGEST_NOTE].strip()) for note in notes)
+    whole = Whole(tariff, tuple(bands), tuple(charges), (*blocks, *demand_blocks), adders, _further_terms(record), kept)
     changed, parts, done = merged(case, [whole], choice)
-    return changed, parts, tuple(dict.fromkeys([*done, *notes, *remarks(record)]))
+    return changed, parts, tuple(dict.fromkeys([*done, *notes]))

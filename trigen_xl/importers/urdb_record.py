@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import csv
 import datetime
 import json
 import math
@@ -11,12 +12,17 @@ from typing import Any
 
 from trigen_xl.importers.files import decoded
 from trigen_xl.importers.options import Question, QuestionError
+from trigen_xl.importers.urdb_csv import is_urdb_csv, records_in
 from trigen_xl.model.messages import Findings, InputError, refusal
 from trigen_xl.model.schedule import folded
 
 _MOST_BYTES = 20_000_000
 _ENDLESS = 1e30  # SAM writes 1e38 for a tier without a limit
 _REMEDY = "Download the tariff again from OpenEI, as JSON with full detail."
+# A fault of the record itself is in every download of it.
+_MEND = "Correct that field in the file by the utility's tariff sheet, or type the tariff on the Tariff sheet."
+_NO_RATES = "Ask OpenEI for detail=full. If its record has no rates either, type the tariff on the Tariff sheet."
+_HEADER_BYTES = 100_000  # a CSV file has some 700 columns
 _STRUCTURES = ("energyratestructure", "demandratestructure", "flatdemandstructure")
 _WRAPPERS = ("items", "urdb_response", "electrictariff")
 # The names in OpenEI's download of the whole database, and their names in its API.
@@ -45,19 +51,23 @@ class Tier:
     up_to: float
     unit: str
     sell: float
+    after: Tier | None = None  # the tier in kWh per kW at whose end a limit in kWh starts to count
 
 
 def _refusal(path: Path, message: str, remedy: str = _REMEDY) -> InputError:
     return refusal(f"{path.name} {message}", remedy)
 
 
-def is_json(path: Path) -> bool:
-    """By its name or, since browsers save it under any, by its first sign."""
+def is_urdb(path: Path) -> bool:
+    """By its name or, since browsers save it under any, by its start."""
     try:
         with path.open("rb") as file:
-            return path.suffix.lower() == ".json" or decoded(file.read(200)).lstrip()[:1] in ("{", "[", '"')
+            start = file.read(_HEADER_BYTES)
+        if path.suffix.lower() in (".json", ".csv"):
+            return True
+        return decoded(start[:200]).lstrip()[:1] in ("{", "[", '"') or is_urdb_csv(start.decode(errors="replace"))
     except (OSError, ValueError):
-        return path.suffix.lower() == ".json"
+        return path.suffix.lower() in (".json", ".csv")
 
 
 def _text(value: Any, depth: int = 0) -> str:
@@ -108,6 +118,14 @@ def _fields(path: Path, name: str | None) -> dict[str, Any]:
     content: Any = decoded(data).rstrip("\0\x1a")
     if not content.strip():
         raise _refusal(path, "is empty.")
+    if is_urdb_csv(content):
+        try:
+            content = records_in(content)
+        except csv.Error as error:
+            raise _refusal(path, f"is not valid CSV: {error}.") from None
+    elif path.suffix.lower() == ".csv" and content.lstrip()[:1] not in "{[":
+        remedy = "Give OpenEI's CSV with its header row, or a workbook. Hourly prices go in with Import prices."
+        raise _refusal(path, "holds no URDB tariff.", remedy)
     while True:
         if isinstance(content, str):
             try:
@@ -122,7 +140,7 @@ def _fields(path: Path, name: str | None) -> dict[str, Any]:
                 return fields
             content = next((fields[wrapper] for wrapper in _WRAPPERS if wrapper in fields), None)
             if content is None:
-                raise _refusal(path, "holds no URDB tariff with energy or demand rates.")
+                raise _refusal(path, "holds no URDB tariff with energy or demand rates.", _NO_RATES)
 
 
 class Record:
@@ -133,12 +151,17 @@ class Record:
 
     def refuse(self, field: str, fault: str, value: object = None) -> None:
         shown = None if value is None else str(value)[:60]
-        self.findings.add("", f"In {self.file_name}, '{field}' {fault}.", _REMEDY, shown)
+        self.findings.add("", f"In {self.file_name}, '{field}' {fault}.", _MEND, shown)
 
     def text(self, *names: str) -> str:
         """The first of these fields that is filled."""
         found = next((_text(self.fields[name]) for name in names if self.fields.get(name)), "")
         return " ".join("".join(letter if letter.isprintable() else " " for letter in found).split())
+
+    def labels(self, field: str) -> list[str]:
+        given = self.fields.get(field)
+        labels = given if isinstance(given, list) else []
+        return ["".join(filter(str.isprintable, _text(label or ""))) for label in labels]
 
     def date(self, field: str) -> datetime.date | None:
         """From seconds or milliseconds since 1970, or an ISO date."""

@@ -9,10 +9,8 @@ from trigen_xl.importers.urdb_record import Record
 from trigen_xl.model.messages import Note, say
 
 _NOT_MODELLED = {
-    "coincidentratestructure": "the charge on demand at the grid's peak",
     "demandreactivepowercharge": "the reactive power charge",
     "fixedchargeeaaddl": "the charge for further meters",
-    "fueladjustmentsmonthly": "the monthly fuel adjustments per kWh",
     "energyattrs": "the further energy terms",
     "demandattrs": "the further demand terms",
     "fixedattrs": "the further fixed terms",
@@ -21,7 +19,8 @@ _REMARKS = ("description", "basicinformationcomments", "energycomments", "demand
 _MODELLED = re.compile(
     r"(energyrate|demandrate|flatdemand)structure|(energy|demand)week(day|end)schedule|flatdemand(months|unit)"
     r"|demandrateunit|fixed(chargefirstmeter|chargeunits|monthlycharge)|(annual)?min(monthly)?charge(units)?"
-    r"|lookback(percent|range|months)|demandratchetpercentage|dgrules|usenetmetering|demandwindow|coincidentrate(schedule|unit)"
+    r"|lookback(percent|range|months)|demandratchetpercentage|dgrules|usenetmetering|demandwindow"
+    r"|coincidentrate(structure|schedule|unit)|fueladjustmentsmonthly"
 )
 _DESCRIPTIVE = re.compile(
     r"label|uri|name|utility\w*|eiaid|country|approved|is_?default|(start|end)date|supersedes|sector|service\w+|source\w*"
@@ -30,7 +29,7 @@ _DESCRIPTIVE = re.compile(
 
 
 def _is_filled(value: object) -> bool:
-    return any(value) if isinstance(value, list) else bool(value)
+    return any(value) if isinstance(value, list) else value not in ("0", "0.0") and bool(value)
 
 
 def remarks(record: Record) -> Iterator[Note]:

@@ -22,15 +22,18 @@ from trigen_xl.model.demand import (
     YearDemand,
 )
 from trigen_xl.model.equipment import Connection, LoadPoint, Outage, PricePoint, Reference, TemperaturePoint
-from trigen_xl.model.finance import Finance, Overhaul, Yardsticks
+from trigen_xl.model.finance import MAX_YEARS, Finance, Overhaul, Yardsticks
 from trigen_xl.model.fuels import FuelSupply, YearGas
+from trigen_xl.model.incentives import Incentive
 from trigen_xl.model.options import OptionRow, Options
 from trigen_xl.model.ownership import Ownership
+from trigen_xl.model.price_paths import PathYear
 from trigen_xl.model.project import Annex, Project
 from trigen_xl.model.quotes import Quote
 from trigen_xl.model.shapes import DEFAULT_SHAPES
 from trigen_xl.model.studies import CarbonCurve, Grid, Resilience, Run, Search, Strategies
 from trigen_xl.model.tariff import (
+    Adder,
     Band,
     Block,
     Days,
@@ -42,6 +45,8 @@ from trigen_xl.model.tariff import (
     Invoice,
     Supply,
     Tariff,
+    TariffNote,
+    TariffTerms,
     YearPrices,
 )
 from trigen_xl.model.uncertainty import (
@@ -190,10 +195,50 @@ class Case:
     invoices: tuple[Invoice, ...] = part(
         (), "Tariff", "Invoices", "The Bills sheet checks the model against them.", row=Invoice, room=12, rare=True
     )
+    adders: tuple[Adder, ...] = part(
+        (),
+        "Tariff",
+        "Adders by month",
+        "Such as a fuel adjustment or a bandeira.",
+        row=Adder,
+        room=48,
+        rare=True,
+        since=3,
+    )
+    tariff_terms: tuple[TariffTerms, ...] = part(
+        (),
+        "Tariff",
+        "Choice, credits and limits",
+        "One row for each tariff that has such terms.",
+        row=TariffTerms,
+        room=8,
+        rare=True,
+        since=3,
+    )
+    price_paths: tuple[PathYear, ...] = part(
+        (),
+        "Tariff",
+        "Prices by year",
+        "A forecast, in proportion to year 1. Years between are interpolated; after the last, the growth applies.",
+        row=PathYear,
+        room=MAX_YEARS,
+        rare=True,
+        since=3,
+    )
     year_prices: YearPrices = part(
         YearPrices(), "Year prices", "A full year of prices", "In steps of 5 to 60 minutes, stamped at their start."
     )
 
+    tariff_notes: tuple[TariffNote, ...] = part(
+        (),
+        "Tariff notes",
+        "Tariff notes",
+        "What was assumed or left out of each tariff. The annex prints them.",
+        row=TariffNote,
+        room=160,
+        optional=True,
+        since=3,
+    )
     year_gas: YearGas = part(
         YearGas(),
         "Year gas",
@@ -311,6 +356,17 @@ class Case:
     )
     yardsticks: Yardsticks = part(Yardsticks(), "Finance", "Energy and carbon yardsticks", prefix="", rare=True)
     carbon: Carbon = part(Carbon(), "Finance", "The grid's CO₂, and a required cut", rare=True, since=3)
+    incentives: tuple[Incentive, ...] = part(
+        (),
+        "Finance",
+        "Incentives",
+        "Payments, refunds, grants and tax credits for new units: a column for each.",
+        row=Incentive,
+        room=8,
+        sideways=True,
+        rare=True,
+        since=3,
+    )
     year_carbon: YearCarbon = part(
         YearCarbon(),
         "Year carbon",

@@ -1,12 +1,13 @@
 """How money is counted over the project's life, and the yardsticks for energy and carbon."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from enum import StrEnum
 
 from trigen_xl.model.declare import REQUIRED, Kind, choice, declare, flag, number, percent, text, whole
 from trigen_xl.model.equipment import UnitName
 
 MAX_YEARS = 40
+_EU_RULES = "Delegated Regulation 2015/2402 at 1 January 2024, for natural gas"
 
 
 class Terms(StrEnum):
@@ -83,11 +84,36 @@ class Yardsticks:
         0.4, "CO₂ of grid electricity", "kg/kWh", high=2.0, source="Placeholder: use the local grid's"
     )
     gas_co2_kg_per_kwh: float = number(0.202, "CO₂ of gas", "kg/kWh LHV", high=1.0, source="IPCC 2006: 56.1 t/TJ")
-    eu_electric_efficiency: float = percent(0.525, "EU reference: electricity", "Separate production.", positive=True)
-    eu_heat_efficiency: float = percent(0.90, "EU reference: heat", "Separate production.", positive=True)
+    eu_electric_efficiency: float = percent(
+        0.53, "EU reference: electricity", "Separate production, before corrections.", positive=True, source=_EU_RULES
+    )
+    eu_heat_efficiency: float = percent(
+        0.92, "EU reference: heat", "Separate production of hot water.", positive=True, source=_EU_RULES
+    )
     eu_threshold: float = percent(
         0.75, "EU overall efficiency threshold", "Below it, only part of the output is CHP.", positive=True
     )
     require_high_efficiency: bool = flag(
         False, "Require high-efficiency CHP", "The whole output must pass the EU test."
     )
+    eu_corrections: bool = flag(
+        True,
+        "Apply the current EU corrections",
+        "For voltage, climate and steam, and the limit of 270 g of CO₂ per kWh. No: the references count as typed.",
+        formerly=False,
+    )
+    eu_connection_kv: float = number(20.0, "Connection voltage", "kV", "For the EU test.", positive=True, high=1000.0)
+    eu_mean_temperature_c: float | None = number(
+        None, "Yearly mean temperature", "°C", "For the EU test. Empty: the weather's, or 15.", low=-30.0, high=40.0
+    )
+
+
+# For plants built before 2016. The published methods use these, and so do the worksheet functions.
+FORMER_EU = Yardsticks(eu_electric_efficiency=0.525, eu_heat_efficiency=0.90, eu_corrections=False)
+
+
+def for_the_cba(typed: Yardsticks) -> Yardsticks:
+    """The cost-benefit balance follows its paper, whose references stand in for any that is still at its default."""
+    names = ("eu_electric_efficiency", "eu_heat_efficiency") if typed.eu_corrections else ()
+    untouched = (name for name in names if getattr(typed, name) == getattr(Yardsticks, name))
+    return replace(typed, **{name: getattr(FORMER_EU, name) for name in untouched})

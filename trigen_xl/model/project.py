@@ -34,6 +34,18 @@ class NumberStyle(StrEnum):
     SPACE = "Space and comma (1 234,5)"
 
 
+class Market(StrEnum):
+    OTHER = "Other"
+    BRAZIL_VERDE = "Brazil (verde)"
+    BRAZIL_AZUL = "Brazil (azul)"
+    PORTUGAL = "Portugal"
+    SPAIN = "Spain"
+    ITALY = "Italy"
+    GERMANY = "Germany"
+    UK = "UK"
+    US = "US"
+
+
 @dataclass(frozen=True)
 class Project:
     title: str = text("Trigeneration feasibility study", "Title", "Heads every result sheet and the annex.")
@@ -41,6 +53,9 @@ class Project:
     author: str = text("", "Author")
     currency: str = text("$", "Currency", "The symbol of the currency that prices and results are in.")
     description: str = text("", "Site description", "A sentence or two on the site and where its data come from.")
+    market: Market = choice(
+        Market.OTHER, "Market", "Check inputs then lays out its tariff and incentives; so does trigen-xl market."
+    )
 
 
 @dataclass(frozen=True)

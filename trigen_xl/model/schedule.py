@@ -10,7 +10,7 @@ import numpy as np
 from trigen_xl.model.case import Case
 from trigen_xl.model.demand import DayType, DemandForm
 from trigen_xl.model.series import Flags
-from trigen_xl.model.tariff import Block, Days, DemandCharge, Tariff, Window
+from trigen_xl.model.tariff import Adder, Block, Days, DemandCharge, Offered, Tariff, TariffNote, TariffTerms, Window
 
 SLOT_MINUTES = 5
 SLOTS = 1440 // SLOT_MINUTES
@@ -27,7 +27,10 @@ DAY_TYPES = {
     Days.WEEKEND_AND_HOLIDAYS: (1, 2, 3),
     Days.OTHER_TIMES: (0, 1, 2, 3),
 }
-Row = TypeVar("Row", bound=Window | Block)
+Row = TypeVar("Row", bound=Window | Block | Adder | TariffTerms | TariffNote)
+Named = TypeVar("Named", bound=Window)
+# The tables whose rows each belong to a tariff.
+TARIFF_TABLES = ("bands", "demand_charges", "blocks", "adders", "tariff_terms", "tariff_notes")
 
 
 def folded(name: str) -> str:
@@ -42,6 +45,31 @@ def tariff_named(case: Case, name: str) -> Tariff:
 
 def rows_of(case: Case, tariff: Tariff, rows: Iterable[Row]) -> list[Row]:
     return [row for row in rows if folded(row.tariff or case.tariffs[0].name) == folded(tariff.name)]
+
+
+def first_rows(rows: Iterable[Named]) -> list[Named]:
+    """The first of each name, which holds its prices."""
+    found: dict[str, Named] = {}
+    for row in rows:
+        found.setdefault(folded(row.name), row)
+    return list(found.values())
+
+
+def terms_of(case: Case, tariff: Tariff) -> TariffTerms:
+    return next(iter(rows_of(case, tariff, case.tariff_terms)), TariffTerms())
+
+
+def tariffs_for_today(case: Case) -> list[Tariff]:
+    """Today's, and those that take its place whenever they are cheaper."""
+    always = (one for one in case.tariffs if terms_of(case, one).offered is Offered.ALWAYS)
+    return list(dict.fromkeys([tariff_named(case, case.supply.reference_tariff), *always]))
+
+
+def tariffs_for_the_plant(case: Case) -> list[Tariff]:
+    """The one that is named for it, or else today's; and those that it may take instead."""
+    named = tariff_named(case, case.supply.plant_tariff or case.supply.reference_tariff)
+    others = (one for one in case.tariffs if terms_of(case, one).offered is not Offered.IF_NAMED)
+    return list(dict.fromkeys([named, *others]))
 
 
 def _covered(window: Window) -> Flags:

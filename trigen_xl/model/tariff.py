@@ -37,12 +37,52 @@ class BlockUnit(StrEnum):
     KWH = "kWh a month"
     KWH_PER_DAY = "kWh a day"
     KWH_PER_KW = "kWh per kW"
+    KWH_PER_KW_A_DAY = "kWh per kW a day"
     KW = "kW"
 
 
 class BlockBasis(StrEnum):
     BAND = "Each band's energy"
     MONTH = "The month's energy"
+
+
+class BilledOn(StrEnum):
+    MONTH_PEAK = "Month's peak"
+    YEAR_PEAK = "Year's peak"
+    DAY_PEAK = "Each day's peak"
+    MONTH_MEAN = "Month's mean"
+    COINCIDENT = "Year's mean"
+    CONTRACT = "The contract"
+
+
+class Period(StrEnum):
+    MONTH = "Month"
+    DAY = "Day"
+    YEAR = "Year"
+
+
+class Contract(StrEnum):
+    TYPED = "As typed"
+    CHOSEN = "Chosen"
+    RISING = "Chosen, rising"
+
+
+class Overrun(StrEnum):
+    HIGHEST = "Highest excess"
+    ROOT = "Root of squares"
+
+
+class Offered(StrEnum):
+    IF_NAMED = "If named"
+    TO_THE_PLANT = "To the plant"
+    ALWAYS = "Always"
+
+
+class Credit(StrEnum):
+    PAID_OUT = "Paid out"
+    WITHIN_BANDS = "kWh, own band"
+    ACROSS_BANDS = "kWh, any band"
+    MONEY = "Money credit"
 
 
 class GasUnit(StrEnum):
@@ -116,14 +156,55 @@ class Window:
 class Band(Window):
     price_per_kwh: float | None = number(None, "Buy price", _PER_KWH, low=None)
     export_price_per_kwh: float | None = number(None, "Export price", _PER_KWH, "Empty: the tariff's.", low=None)
+    netting_price_per_kwh: float | None = number(
+        None, "Netting price", _PER_KWH, "Sets the ratio between bands for credits. Empty: the buy price.", since=3
+    )
 
 
 @dataclass(frozen=True, kw_only=True)
 class DemandCharge(Window):
-    price_per_kw: float | None = number(None, "Price", _PER_KW, "On each month's highest import in these times.")
+    price_per_kw: float | None = number(None, "Price", "{money}/kW", "For a month, unless 'Price is per' differs.")
     ratcheted: bool = flag(True, "Ratchet applies")
     contracted_kw: float = number(0.0, "Contracted demand", "kW", "Billed even where the peak is lower.")
-    overrun_price_per_kw: float | None = number(None, "Overrun price", _PER_KW, "For each kW above the contract.")
+    overrun_price_per_kw: float | None = number(
+        None, "Overrun price", "{money}/kW", "The whole price of each kW above the contract."
+    )
+    per: Period = choice(Period.MONTH, "Price is per", since=3)
+    billed_on: BilledOn = choice(
+        BilledOn.MONTH_PEAK,
+        "Billed on",
+        "Of the import in these times. For demand at the grid's own peak, take a mean over the likely hours.",
+        rare=True,
+        since=3,
+    )
+    contract: Contract = choice(
+        Contract.TYPED,
+        "Contract with the plant",
+        "Chosen: the cheapest. Rising: also no lower than that of the row before.",
+        rare=True,
+        since=3,
+    )
+    tolerance: float = percent(
+        0.0, "Tolerance", "An excess within it costs the price. Beyond, all of it costs the overrun price.", since=3
+    )
+    overrun: Overrun = choice(
+        Overrun.HIGHEST,
+        "Overrun counts",
+        "Root: of the month's sum of each quarter hour's excess², as in Spain.",
+        rare=True,
+        since=3,
+    )
+
+    @property
+    def is_on_a_peak(self) -> bool:
+        """Whether it looks at each month's highest import, and so may have a contract."""
+        return self.billed_on in (BilledOn.MONTH_PEAK, BilledOn.YEAR_PEAK, BilledOn.CONTRACT)
+
+    @property
+    def has_contract_terms(self) -> bool:
+        """Whether its contract is more than a floor with another price above."""
+        is_plain = self.contract is Contract.TYPED and self.overrun is Overrun.HIGHEST and not self.tolerance
+        return self.billed_on is BilledOn.CONTRACT or not is_plain
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -135,6 +216,47 @@ class Block:
     above: float = number(REQUIRED, "Above", positive=True)
     unit: BlockUnit = choice(BlockUnit.KWH, "Unit")
     price: float = number(REQUIRED, "Price", "{money}/kWh or /kW", low=None)
+    plus_kwh: float = number(0.0, "Plus", "kWh", "Starts a block in kWh per kW so many kWh later.", since=3)
+
+    @property
+    def is_by_demand(self) -> bool:
+        return self.unit in (BlockUnit.KWH_PER_KW, BlockUnit.KWH_PER_KW_A_DAY)
+
+
+@dataclass(frozen=True, kw_only=True)
+class TariffTerms:
+    tariff: str = text("", "Tariff", _WHICH_TARIFF)
+    offered: Offered = choice(
+        Offered.IF_NAMED,
+        "Open to the site",
+        "To the plant: it takes the cheapest such tariff. Always: today's plant does too.",
+        rare=True,
+    )
+    credit: Credit = choice(
+        Credit.PAID_OUT, "Export is", "A credit lowers the energy charges only, and is never paid out.", rare=True
+    )
+    credit_months: int = whole(0, "Credit is kept", "months", "Then it lapses.", high=120)
+    minimum_per_day: float = number(0.0, "Minimum daily bill", "{money}/day", "Times the month's days.")
+    least_kw: float = number(0.0, "For a peak from", "kW", "Checked against the year's highest import.")
+    most_kw: float | None = number(None, "For a peak up to", "kW")
+
+    @property
+    def has_credit(self) -> bool:
+        return self.credit is not Credit.PAID_OUT
+
+
+@dataclass(frozen=True, kw_only=True)
+class Adder:
+    tariff: str = text("", "Tariff", _WHICH_TARIFF)
+    name: str = text(REQUIRED, "Name", "Rows of one name make one line.", key=True)
+    months: tuple[int, ...] = declare(Kind.MONTHS, ALL_MONTHS, "Months", "", "All, or such as Jun-Sep.")
+    price_per_kwh: float | None = number(None, "Price", _PER_KWH, "On the month's kWh after netting.", low=None)
+
+
+@dataclass(frozen=True, kw_only=True)
+class TariffNote:
+    tariff: str = text("", "Tariff", _WHICH_TARIFF)
+    note: str = text(REQUIRED, "Note")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -194,6 +316,9 @@ class Gas:
     tax_mode: TaxMode = choice(TaxMode.ON_TOP, "Gas taxes are", _TAX_HELP, rare=True)
     adder: float = number(
         0.0, "Added to daily gas prices", "{money} per unit", "Network charges, where Year gas is filled.", rare=True
+    )
+    demand_price: float = number(
+        0.0, "Gas demand charge", "{money} per unit, a month", "On the gas of the year's highest day.", rare=True
     )
 
 

@@ -8,6 +8,8 @@ from trigen_xl.model.alternatives import detailed
 from trigen_xl.model.case import Case, parts
 from trigen_xl.model.checks.demand import check_demand
 from trigen_xl.model.checks.equipment import check_equipment
+from trigen_xl.model.checks.incentives import check_incentives, check_price_paths
+from trigen_xl.model.checks.market import check_market
 from trigen_xl.model.checks.options import check_options, check_quotes
 from trigen_xl.model.checks.studies import (
     check_cba,
@@ -48,7 +50,7 @@ _FORM_PARTS = {
     DemandForm.FULL_YEAR: ("year_demand",),
 }
 _ALWAYS = ("project", "finance", "yardsticks", "carbon", "year_carbon", "run")
-_INVESTMENT_PARTS = ("catalogue", "overhauls", "price_points", "search", "quotes", "option_rows")
+_INVESTMENT_PARTS = ("catalogue", "incentives", "overhauls", "price_points", "search", "quotes", "option_rows")
 
 
 def problems_of(case: Case, studies: Iterable[str]) -> list[Problem]:
@@ -60,12 +62,15 @@ def problems_of(case: Case, studies: Iterable[str]) -> list[Problem]:
     if needs_site:
         check_demand(case, across)
         check_tariffs(case, across)
+        check_market(case, across)
         check_equipment(case, across, only_existing=not invests)
         check_fuels(case, across, only_existing=not invests)
         check_climate(case, across)
+        check_price_paths(case, across)
     check_carbon(case, across)
     if invests:
         check_finance(case, across)
+        check_incentives(case, across)
     if invests:
         check_quotes(case, across)
     if needs_site:

@@ -90,7 +90,7 @@ def section(case: Case, result: BillResult) -> Section:
         *(_monthly(name, bill) for name, bill in result.tariffs),
     ]
     if gas.total.any():
-        items.append(by_month(GAS, [gas.fuel_kwh, gas.energy, gas.fixed, gas.tax, gas.carbon, gas.total]))
+        items.append(by_month(GAS, [gas.fuel_kwh, gas.energy, gas.fixed + gas.demand, gas.tax, gas.carbon, gas.total]))
     others = [(fuel.name, bill) for fuel, bill in result.today.fuel_bills.items() if bill is not gas]
     if others:
         totals: list[list[Value]] = [
@@ -111,6 +111,8 @@ def section(case: Case, result: BillResult) -> Section:
     remarks = list(result.notes)
     if any(bill.export.any() or bill.standby.any() for _, bill in result.tariffs):
         remarks.append(say("Energy is net of export earnings, and Demand includes the standby charge."))
+    if gas.demand.any():
+        remarks.append(say("For gas, Fixed includes the demand charge."))
     return Section(say("Bills"), (*items, *notes(remarks)))
 
 

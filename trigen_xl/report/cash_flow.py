@@ -2,12 +2,15 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
+
 import numpy as np
 
 from trigen_xl.engine.cashflow import CashFlow
 from trigen_xl.model.finance import Terms
 from trigen_xl.model.messages import Note, say
 from trigen_xl.model.series import Floats
+from trigen_xl.report import incentives
 from trigen_xl.report import measures as m
 from trigen_xl.report.content import Field, Form, Item, Section, Table, Value
 from trigen_xl.report.words import FIGURE, NPV, VALUE, YEAR, finite, irr_cell, notes, payback_cell
@@ -73,6 +76,7 @@ def remarks(cash: CashFlow) -> list[Note]:
         say("Figures are in real terms.") if cash.finance.terms is Terms.REAL else say("Figures are in nominal terms."),
         say("The investment falls in year 0 and other flows at each year's end. Money received is positive."),
     ]
+    lines += incentives.how_they_count(cash)
     if cash.builds and cash.irr.value is None:
         lines.append(cash.irr.words)
     if cash.loan and cash.loan.equity_irr.value is None:
@@ -86,7 +90,8 @@ def section(cash: CashFlow) -> Section:
     first = np.arange(len(cash.net)) == 0
     flows = (-cash.outlay * first, cash.saving, -cash.fixed_om, -cash.overhauls, cash.salvage, -cash.income_tax)
     totals = (cash.tax_credit, cash.net, cash.cumulative, cash.discounted, cash.cumulative_discounted)
-    items: list[Item] = [RETURNS.filled([[VALUE, *returns(cash)]]), _by_year(PROJECT, *flows, *totals)]
+    project = _by_year(replace(PROJECT, fields=incentives.project_fields(PROJECT, cash)), *flows, *totals)
+    items: list[Item] = [RETURNS.filled([[VALUE, *returns(cash)]]), project, *incentives.by_year(cash)]
     if loan := cash.loan:
         rows = (loan.principal * first, -loan.interest, -loan.repayment, loan.tax_saved, loan.equity, loan.cover)
         items.append(_by_year(EQUITY, cash.net, *rows))

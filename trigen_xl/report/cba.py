@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING
 from trigen_xl.engine.returns import capital_recovery_factor
 from trigen_xl.model.case import Case
 from trigen_xl.model.cba import OmBasis
+from trigen_xl.model.finance import for_the_cba
 from trigen_xl.model.messages import Note, say
 from trigen_xl.report import measures as m
 from trigen_xl.report.content import Field, Form, GridForm, Ink, Item, Plot, Section, Shape, Table, Value
@@ -192,7 +193,7 @@ def section(case: Case, result: CbaResult) -> Section:
 
 
 def _settings(case: Case) -> list[Value]:
-    cba, yardsticks = case.cba, case.yardsticks
+    cba, yardsticks = case.cba, for_the_cba(case.yardsticks)
     return [
         *(VALUE, cba.hours, cba.fuel_price_per_kwh, case.finance.discount_rate, cba.installation_cost),
         *(yardsticks.eu_electric_efficiency, yardsticks.eu_heat_efficiency),

@@ -12,8 +12,10 @@ from trigen_xl.engine.bill import monthly_kwh
 from trigen_xl.engine.conditions import first_year_conditions
 from trigen_xl.engine.results import Appraisal, Operation
 from trigen_xl.model import released
+from trigen_xl.model.incentives import QualityTest
 from trigen_xl.model.messages import say
 from trigen_xl.model.series import Floats
+from trigen_xl.report import incentives
 from trigen_xl.report import measures as m
 from trigen_xl.report.content import Field, Form, Ink, Item, Plot, Section, Shape, Table, Value
 from trigen_xl.report.units import (
@@ -40,7 +42,6 @@ from trigen_xl.report.words import (
     VALUE,
     by_month,
     finite,
-    notes,
     size_cells,
 )
 from trigen_xl.technologies.flows import GAS, STEAM, Port, Role
@@ -168,7 +169,7 @@ RANKING = Form(
 
 
 def section(result: OptimumResult) -> Section:
-    best, eu = result.appraisal, result.indicators.eu
+    best = result.appraisal
     reference, plant = _monthly_costs(best.reference), _monthly_costs(best.plant)
     named = released.flows_of(best.plant.dispatch)
     flows = [*(named[name] for name in _MONTHLY_FLOWS), best.reference.dispatch.import_kw]
@@ -186,7 +187,7 @@ def section(result: OptimumResult) -> Section:
             [result.indicators.primary_energy_kwh, result.indicators.co2_kg / 1000],
         ),
         INDICATORS.filled([_indicators(result)]),
-        *notes([eu.verdict] if eu else [], say("EU high-efficiency test")),
+        *incentives.tests(best, result.indicators),
         COST_CHART.filled(list(zip(MONTHS, reference.sum(axis=0).tolist(), plant.sum(axis=0).tolist(), strict=True))),
         with_fuel_labels(best.case, by_month(MONTHLY_COSTS, [*reference, *plant, (reference - plant).sum(axis=0)])),
         by_month(MONTHLY_FLOWS, [monthly_kwh(best.timeline, kw) for kw in flows]),
@@ -294,9 +295,10 @@ def _indicators(result: OptimumResult) -> list[Value]:
     figures: list[float | None] = [found.spark_spread, found.primary_energy_saved_kwh]
     figures += [found.pes_with_export, found.pes_without_export, found.grid_dependence]
     figures += [found.primary_energy_ratio, found.lcoe_per_kwh]
-    if eu:
-        figures += [eu.overall_efficiency, eu.chp_electricity_kwh, eu.non_chp_electricity_kwh, eu.chp_fuel_kwh]
+    figures.append(eu.overall_efficiency if eu else None)
+    if eu and incentives.is_shown(result.appraisal.case, QualityTest.EU):
+        figures += [eu.chp_electricity_kwh, eu.non_chp_electricity_kwh, eu.chp_fuel_kwh]
         figures += [eu.non_chp_fuel_kwh, eu.pes, eu.chp_saving_kwh, eu.whole_plant_saving_kwh]
     else:
-        figures += [None] * 8
+        figures += [None] * 7
     return [VALUE, *map(finite, figures), len(result.appraisal.timeline)]

@@ -28,8 +28,10 @@ from trigen_xl.report import (
     strategies,
     strategy_dispatch,
     summary,
+    tariff_terms,
 )
 from trigen_xl.report.content import Section
+from trigen_xl.report.market_units import in_market_units
 from trigen_xl.report.units import is_beyond_released
 from trigen_xl.report.words import of_study
 
@@ -77,7 +79,8 @@ def sections_of(results: Results) -> dict[str, Section]:
             sections["By unit"] = by_unit.section(best)
         if priced := prices.section(best):
             sections["Prices"] = priced
-        sections["Cash flow"] = cash_flow.section(best.cash)
+        cash = cash_flow.section(best.cash)
+        sections["Cash flow"] = Section(cash.title, (*cash.items, *tariff_terms.by_charge(best)))
     for study, (sheet, module) in ONE_SHEET.items():
         if result := getattr(results, study):
             sections[sheet] = module.section(results.studied, result)
@@ -85,4 +88,5 @@ def sections_of(results: Results) -> dict[str, Section]:
             sections["Strategy dispatch"] = strategy_dispatch.section(result)
     if results.bridge:
         sections["Bridge"] = bridge.section(results.case, results.bridge)
+    sections = {sheet: in_market_units(results.case, section) for sheet, section in sections.items()}
     return {"Summary": summary.section(results, [*findings_of(results)]), **sections, "Checks": checks.section(results)}

@@ -15,7 +15,7 @@ from trigen_xl.model.messages import Note, say
 from trigen_xl.model.names import value_of
 from trigen_xl.model.project import US_DOLLARS
 from trigen_xl.model.reference import reference_case
-from trigen_xl.report import reliance
+from trigen_xl.report import incentives, reliance, tariff_terms
 from trigen_xl.report.words import listed
 from trigen_xl.technologies.flows import ELECTRICITY, GAS, Role
 from trigen_xl.technologies.technology import PLACEHOLDER, Currency, Unit
@@ -39,6 +39,8 @@ def placeholders(case: Case, studies: Collection[str]) -> Iterator[Note]:
         yield say("The fuel or sell price of the cost-benefit balance is still the tool's placeholder.")
     if set(studies) == {"cba"}:
         return
+    if "optimum" in studies:
+        yield from incentives.outdated_eu_values(case)
     unpriced = (
         unit.name_in_sentence
         for plant in plants
@@ -98,11 +100,13 @@ def warnings_of(results: Results) -> Iterator[Note]:
     """The placeholders, what was assumed in reading the inputs, and what qualifies the optimum."""
     yield from placeholders(results.case, results.studies)
     yield from results.notes
+    yield from tariff_terms.warnings(results)
     if not results.optimum:
         return
     yield from results.optimum.notes
     best = results.optimum.appraisal
     yield from carbon_rise(results.optimum)
+    yield from incentives.warnings(best)
     engines_kw = best.plant.dispatch.total_kw(Role.OUTPUT, best.case.engines, (ELECTRICITY,))
     hours = float(best.timeline.hours[engines_kw > 1e-4].sum())
     if best.builds and hours and not in_service(best.case, best.timeline):

@@ -35,12 +35,13 @@ class BillResult:
 
 def run(case: Case, progress: Progress = silent) -> BillResult:
     site = site_of(case)
-    today, own = run_reference(case, site), site.reference_rates.tariff
+    today = run_reference(case, site)
+    own = today.bill.tariff
     bills = [(own.name, today.bill)]
     for tariff in case.tariffs:
         if tariff is not own:
             progress("Bills", len(bills) / len(case.tariffs))
-            other = replace(site, reference_rates=rates_of(case, tariff, site.timeline))
+            other = replace(site, reference_rates=rates_of(case, tariff, site.timeline), reference_rivals=())
             bills.append((tariff.name, run_reference(case, other).bill))
     notes: list[Note] = []
     missed: list[Note] = []

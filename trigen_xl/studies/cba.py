@@ -11,6 +11,7 @@ from trigen_xl.engine.indicators import HIGH_EFFICIENCY_PES, ces, pes
 from trigen_xl.engine.returns import Irr, capital_recovery_factor, irr_of
 from trigen_xl.model.case import Case
 from trigen_xl.model.cba import CbaUnit, OmBasis
+from trigen_xl.model.finance import for_the_cba
 from trigen_xl.model.messages import Note, say
 from trigen_xl.model.series import Floats
 from trigen_xl.studies.plain import plain
@@ -127,7 +128,7 @@ def market_premium(market_price_per_kwh: float, reference_tariff_per_kwh: float)
 
 
 def balance_of(case: Case, unit: CbaUnit) -> Balance:
-    cba, yardsticks = case.cba, case.yardsticks
+    cba, yardsticks = case.cba, for_the_cba(case.yardsticks)
     references = yardsticks.eu_electric_efficiency, yardsticks.eu_heat_efficiency
     per_kw = unit.total_efficiency / (unit.electric_kw + unit.heat_kw)
     electric, heat = unit.electric_kw * per_kw, unit.heat_kw * per_kw
@@ -152,7 +153,7 @@ def balance_of(case: Case, unit: CbaUnit) -> Balance:
 
 def appraise_unit(case: Case, unit: CbaUnit, lifetimes: tuple[int, ...] = ()) -> UnitResult:
     """One unit's balance and criteria, under the case's CBA settings, discount rate and yardsticks."""
-    terms, rate, yardsticks = balance_of(case, unit), case.finance.discount_rate, case.yardsticks
+    terms, rate, yardsticks = balance_of(case, unit), case.finance.discount_rate, for_the_cba(case.yardsticks)
     investment = unit.cost + case.cba.installation_cost
     return UnitResult(
         unit=unit,
@@ -243,6 +244,9 @@ def _notes(case: Case, units: tuple[UnitResult, ...]) -> tuple[Note, ...]:
             " should judge by the investor's view."
         ),
     ]
+    if (used := for_the_cba(case.yardsticks)) != case.yardsticks:
+        words = "As in its paper, the balance takes {electric:.1%} and {heat:.1%} for separate production."
+        notes.append(say(words, electric=used.eu_electric_efficiency, heat=used.eu_heat_efficiency))
     if cba.fixed_pes is not None:
         notes.append(say("PES is fixed at {pes:.1%}, whatever each unit's efficiency.", pes=cba.fixed_pes))
     if cba.om_basis is OmBasis.HOUR:

@@ -134,6 +134,7 @@ def run(case: Case, base: Appraisal, progress: Progress = silent) -> OwnershipRe
     supply = site_of(case, base.timeline)
     meters = {carrier: metering.meter(base, supply, carrier) for carrier in metering.CARRIER_BUSES}
     costs = metering.own_costs(base, supply, meters["electricity"].surplus_kw)
+    costs = {**costs, **{key: base.plant.costs[key] for key in base.plant.eligible_kwh}}  # the owner gets incentives
     trades = _trades(base, supply, meters)
     fee = terms.fee_per_year * growth_factors(terms.price_growth, finance.years)
     for_energy = sum((trade.price * trade.per_unit_of_price for trade in trades.values()), nothing)

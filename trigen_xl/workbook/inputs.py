@@ -46,8 +46,8 @@ def write_inputs(book: Book, case: Case, chosen: Collection[str]) -> tuple[Note,
         raise InputError(plan.problems)
     book.write(plan.blocks)
     book.hide(plan.spans)
-    for part in (part for part in chosen if parts()[part].optional and part in SERIES_PARTS):
-        if area := book.names().get(f"table_{part}"):
+    for part in (part for part in chosen if parts()[part].optional and layout.is_table(part)):
+        if getattr(case, part) and (area := book.names().get(f"table_{part}")):
             book.show_sheet(area.sheet)
     if {"bands", "tariffs"} & set(chosen):
         price_map.refresh(book, case)

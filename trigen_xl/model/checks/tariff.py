@@ -8,10 +8,21 @@ import numpy as np
 
 from trigen_xl.model.case import Case
 from trigen_xl.model.checks.demand import check_series
+from trigen_xl.model.checks.tariff_terms import check_days, check_terms
+from trigen_xl.model.declare import specs_of
 from trigen_xl.model.demand import DayType, DemandForm
 from trigen_xl.model.messages import Findings, Problem
-from trigen_xl.model.schedule import SLOT_MINUTES, coverage, folded, has_holidays, metered_tariff, rows_of, tariff_named
-from trigen_xl.model.tariff import Block, BlockUnit, DemandCharge, ExportScheme, GasPrice, Tariff, TaxMode
+from trigen_xl.model.schedule import (
+    SLOT_MINUTES,
+    TARIFF_TABLES,
+    coverage,
+    folded,
+    has_holidays,
+    metered_tariff,
+    rows_of,
+    tariff_named,
+)
+from trigen_xl.model.tariff import Block, BlockUnit, ExportScheme, GasPrice, Tariff, TaxMode, Window
 
 
 def _check_names(case: Case, findings: Findings) -> None:
@@ -19,7 +30,7 @@ def _check_names(case: Case, findings: Findings) -> None:
     if len(set(names)) < len(names) or not names:
         findings.add("tariffs", "Each tariff needs a name of its own.", "Name at least one, and none twice.")
     used = {"reference_tariff": case.supply.reference_tariff, "plant_tariff": case.supply.plant_tariff}
-    for table in ("bands", "demand_charges", "blocks"):
+    for table in TARIFF_TABLES:
         used |= {f"{table}[{number}].tariff": row.tariff for number, row in enumerate(getattr(case, table), 1)}
     for place, name in used.items():
         if name and folded(name) not in names:
@@ -33,15 +44,11 @@ def _check_windows(case: Case, table: str, price: str, findings: Findings) -> No
         place = f"{table}[{number}]"
         if known is row and getattr(row, price) is None:
             findings.add(f"{place}.{price}", "The price is empty.", "Type it, or 0.")
-        for field in (price, "export_price_per_kwh", "overrun_price_per_kw", "contracted_kw", "ratcheted"):
+        for field in (name for name in specs_of(type(row)) if name not in specs_of(Window)):
             typed = getattr(row, field, None)
             if typed != getattr(type(row), field, None) and typed != getattr(known, field):
                 message, remedy = "An earlier row of this name says otherwise.", "Empty this cell, or use another name."
                 findings.add(f"{place}.{field}", message, remedy, typed)
-        overruns = isinstance(row, DemandCharge) and row.overrun_price_per_kw is not None and not row.contracted_kw
-        if known is row and overruns:
-            message, remedy = "There is an overrun price, but no contract.", "Type the kW, or empty the overrun price."
-            findings.add(f"{place}.contracted_kw", message, remedy)
         for field in ("start", "end"):
             if getattr(row, field) % SLOT_MINUTES:
                 findings.add(f"{place}.{field}", "This time is not on a five-minute mark.", "Round it.")
@@ -97,7 +104,7 @@ def _check_blocks(case: Case, findings: Findings) -> None:
         if block.unit is BlockUnit.KWH_PER_DAY and _may_cross(block, own):
             message = "This block starts before another in short months, and after it in long ones."
             findings.add(f"{place}.unit", message, "Give both in one unit.")
-        if (key := (tariff.name, folded(block.name), block.unit, block.above)) in seen:
+        if (key := (tariff.name, folded(block.name), block.unit, block.above, block.plus_kwh)) in seen:
             findings.add(f"{place}.above", "An earlier block has the same threshold.", "Keep one.", block.above)
         seen.add(key)
 
@@ -127,6 +134,7 @@ def _check_electricity(case: Case, findings: Findings) -> bool:
     for number, tariff in enumerate(case.tariffs, 1):
         _check_tariff(case, number, tariff, findings)
     _check_blocks(case, findings)
+    check_terms(case, findings)
     return True
 
 
@@ -145,6 +153,7 @@ def check_tariffs(case: Case, findings: Findings) -> None:
                 remedy = "Use a band's name from the Tariff sheet."
                 findings.add(f"monthly_bands[{number}].band", "Today's tariff has no such band.", remedy, row.band)
     _check_gas(case, findings)
+    check_days(case, findings)
     months = [invoice.month for invoice in case.invoices]
     for number, month in enumerate(months, 1):
         if month in months[: number - 1]:

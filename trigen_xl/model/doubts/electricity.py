@@ -14,7 +14,7 @@ from trigen_xl.model.doubts.price_level import LEAST_ELECTRICITY, MOST_ELECTRICI
 from trigen_xl.model.messages import Note, say
 from trigen_xl.model.schedule import folded, tariff_named
 from trigen_xl.model.series import Series
-from trigen_xl.model.tariff import BlockUnit, ExportScheme, YearPrices
+from trigen_xl.model.tariff import BlockUnit, DemandCharge, ExportScheme, Period, YearPrices
 
 IN_CENTS = say("Is it in cents, or per MWh?")
 DIVIDED_TWICE = say("Was it divided by 100 once too often, or is it in another currency?")
@@ -33,6 +33,13 @@ _HOURLY_MONTH = 30.0  # a month's middle price to the year's; in a crisis it rea
 _HOURLY_SPIKE = 1000.0  # markets cap their prices at some hundred times the usual one
 
 
+_PERIODS_A_MONTH = {Period.MONTH: 1.0, Period.DAY: 365 / 12, Period.YEAR: 1 / 12}
+
+
+def _per_month(charge: DemandCharge) -> float:
+    return (charge.price_per_kw or 0.0) * _PERIODS_A_MONTH[charge.per]
+
+
 def electricity_slips(case: Case, level: PriceLevel) -> Iterator[Doubt]:
     yield from _band_slips(case, level)
     export, per_kw = level.in_money(_EXPORT), level.in_money(_PER_KW)
@@ -41,11 +48,14 @@ def electricity_slips(case: Case, level: PriceLevel) -> Iterator[Doubt]:
             yield from judge(case, f"{row}.export_price_per_kwh", export)
     for row, _ in rows(case, "tariffs"):
         yield from judge(case, f"{row}.standby_per_kw", per_kw)
-    largest = max((charge.price_per_kw or 0.0 for charge in case.demand_charges), default=0.0)
+    largest = max((_per_month(charge) for charge in case.demand_charges), default=0.0)
     for row, charge in rows(case, "demand_charges"):  # small charges are common beside a large one
-        limits = level.in_money(_LARGEST_PER_KW) if charge.price_per_kw == largest else per_kw
-        yield from judge(case, f"{row}.price_per_kw", limits)
-        yield from judge(case, f"{row}.overrun_price_per_kw", per_kw.times(3))  # a penalty: up to thrice the price
+        limits = level.in_money(_LARGEST_PER_KW) if _per_month(charge) == largest else per_kw
+        in_a_month = _PERIODS_A_MONTH[charge.per]
+        yield from judge(case, f"{row}.price_per_kw", limits.times(1 / in_a_month))
+        yield from judge(
+            case, f"{row}.overrun_price_per_kw", per_kw.times(3 / min(in_a_month, 1))
+        )  # up to thrice the price
     for row, block in rows(case, "blocks"):
         limits = per_kw if block.unit is BlockUnit.KW else level.in_money(replace(_BAND, low=0.0))
         yield from judge(case, f"{row}.price", limits)

@@ -18,7 +18,13 @@ from trigen_xl.model.doubts.price_level import monthly_gas_prices
 from trigen_xl.model.finance import Terms
 from trigen_xl.model.messages import say
 from trigen_xl.model.reference import old_units
-from trigen_xl.model.schedule import folded, metered_tariff, rows_of, tariff_named
+from trigen_xl.model.schedule import (
+    folded,
+    metered_tariff,
+    rows_of,
+    tariffs_for_the_plant,
+    tariffs_for_today,
+)
 from trigen_xl.model.tariff import GasUnit
 from trigen_xl.technologies.technology import Currency
 
@@ -98,10 +104,7 @@ def unused_prices(case: Case, invests: bool) -> Iterator[Doubt]:
 
 
 def _unused_by_the_plant(case: Case) -> Iterator[Doubt]:
-    supply = case.supply
-    chosen = [
-        tariff_named(case, name) for name in (supply.reference_tariff, supply.plant_tariff or supply.reference_tariff)
-    ]
+    supply, chosen = case.supply, [*tariffs_for_today(case), *tariffs_for_the_plant(case)]
     if case.demand.form is DemandForm.MONTHLY_BANDS:
         chosen.append(metered_tariff(case))
     for row, tariff in rows(case, "tariffs"):

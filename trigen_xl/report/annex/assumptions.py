@@ -11,6 +11,7 @@ from trigen_xl.model.case import Case, parts
 from trigen_xl.model.checks.demand import billed_carriers
 from trigen_xl.model.declare import specs_of
 from trigen_xl.model.demand import DemandForm
+from trigen_xl.model.incentives import Basis, QualityTest
 from trigen_xl.model.messages import Note, say
 from trigen_xl.model.names import single_inputs
 from trigen_xl.model.validate import parts_used
@@ -18,6 +19,7 @@ from trigen_xl.report.annex.inputs import rows_table, shown, unit_text
 from trigen_xl.report.annex.tables import Block, Column, block
 from trigen_xl.report.annex.voice import Voice
 from trigen_xl.report.content import Item, Table
+from trigen_xl.report.incentives import is_shown
 from trigen_xl.report.words import VALUE, listed, prose
 from trigen_xl.technologies.technology import Status, Technology
 
@@ -31,6 +33,8 @@ _TABLES = (
     "typical_days",
     "holidays",
     "overhauls",
+    "incentives",
+    "price_paths",
     "sensitivity_inputs",
     "own_scenarios",
     "risk_inputs",
@@ -158,6 +162,10 @@ def _matters(case: Case, part: str, field: str) -> bool:
     if part == "demand" and field in _OF_MONTHLY_BILLS:
         unmetered = any(getattr(case.year_demand, f"{name}_kw") is None for name in billed_carriers(case))
         return case.demand.form is DemandForm.MONTHLY_BILLS or (full_year and unmetered)
+    if part == "yardsticks" and (field.startswith("eu_") or field == "require_high_efficiency"):
+        return (
+            is_shown(case, QualityTest.EU) or case.run.cba or any(row.basis is Basis.SAVED for row in case.incentives)
+        )
     if part == "demand" and field == "year":
         return not full_year
     if parts()[part].since > 2 and part not in case.sections:  # what a study does not use is no assumption of it

@@ -5,8 +5,10 @@ from __future__ import annotations
 from typing import TYPE_CHECKING
 
 from trigen_xl import __version__
+from trigen_xl.model.incentives import QualityTest
 from trigen_xl.model.messages import say
 from trigen_xl.report.content import Item, Remarks
+from trigen_xl.report.incentives import is_shown
 
 if TYPE_CHECKING:
     from trigen_xl.studies.runner import Results
@@ -26,10 +28,13 @@ _MONEY = say(
 _ENERGY = say(
     "Primary energy is the fuel burnt plus the electricity imported, less any export that is credited, times the "
     "grid's primary energy factor; the primary energy saving (PES) of the site compares the plant with the reference. "
-    "The EU test compares the engine with separate production of its electricity and useful heat, without the "
-    "directive's corrections for climate and grid losses. The levelised cost is all that the site spends on "
+    "The levelised cost is all that the site spends on "
     "energy, per kWh of its electricity, heat and cooling demand. The primary energy ratio counts only what fuel "
     "made."
+)
+_EU_TEST = say(
+    "The EU test compares the engine with separate production of its electricity and useful heat, at the reference "
+    "efficiencies of the assumptions."
 )
 _LIMITS = say(
     "The dispatch knows the year's demand and prices in advance, which a real controller does not, and every year "
@@ -127,6 +132,8 @@ def method_items(results: Results) -> list[Item]:
     topics = [_STUDIES[study] for study in results.studies if study in _STUDIES]
     if results.optimum:
         first = [(say("Sizing and dispatch"), _PLANT), (say("Cash flow"), _MONEY), (say("Indicators"), _ENERGY)]
+        if is_shown(results.case, QualityTest.EU):
+            first.append((say("EU high-efficiency test"), _EU_TEST))
         topics = [*first, *topics, (say("Limits"), _LIMITS)]
     identity = say(
         "Computed on {date} at {time} with trigen-xl {version}, from inputs with the fingerprint {fingerprint}. "

@@ -13,9 +13,10 @@ from trigen_xl.model.alternatives import alternatives
 from trigen_xl.model.case import Case
 from trigen_xl.model.declare import specs_of
 from trigen_xl.model.demand import DemandForm
+from trigen_xl.model.markets import own_note
 from trigen_xl.model.messages import Note, say, within_sentence
 from trigen_xl.model.reference import old_units
-from trigen_xl.model.schedule import rows_of, tariff_named
+from trigen_xl.model.schedule import rows_of, tariff_named, tariffs_for_the_plant, tariffs_for_today
 from trigen_xl.model.tariff import ExportScheme, Tariff
 from trigen_xl.report import measures as m
 from trigen_xl.report.annex.inputs import rows_table, shown
@@ -28,6 +29,7 @@ from trigen_xl.report.words import (
     MONTH,
     MONTHS,
     listed,
+    notes,
     prose,
 )
 from trigen_xl.technologies.flows import GAS
@@ -36,6 +38,7 @@ from trigen_xl.technologies.technology import Currency, Status, Unit
 if TYPE_CHECKING:
     from trigen_xl.studies.runner import Results
 
+_WIDEST_TABLE = 9  # columns that fit a page
 _FORMS = {
     DemandForm.MONTHLY_BILLS: say("The demand comes from twelve monthly totals, spread over the hours of the year."),
     DemandForm.MONTHLY_BANDS: say("The demand is given as the energy of each month and tariff band."),
@@ -116,9 +119,13 @@ def tariff_items(case: Case, compared: bool) -> list[Item]:
     """`compared` where the bills set every tariff of the book side by side."""
     today = tariff_named(case, case.supply.reference_tariff)
     new = tariff_named(case, case.supply.plant_tariff or today.name)
-    tariffs = [one for one in case.tariffs if compared or one in (today, new)]
+    open_to_it = tariffs_for_the_plant(case)
+    tariffs = [one for one in case.tariffs if compared or one in (*tariffs_for_today(case), *open_to_it)]
     sentences = [say("Today the site buys electricity under the tariff '{name}'.", name=today.name)]
-    if new is not today:
+    if open_to_it[1:]:
+        names = listed([one.name for one in open_to_it], "; ")
+        sentences.append(say("The plant takes the cheapest of these tariffs: {names}.", names=names))
+    elif new is not today:
         sentences.append(say("With the plant it changes to '{name}'.", name=new.name))
     if (daily := case.year_gas.price) is not None:
         low, mean, high = (float(of(daily.values)) for of in (np.min, np.mean, np.max))
@@ -132,6 +139,8 @@ def tariff_items(case: Case, compared: bool) -> list[Item]:
     items: list[Item] = [prose(*sentences), *_tariff_terms(case, tariffs)]
     for tariff in tariffs:
         items += _tariff_rows(case, tariff)
+        remarks = [own_note(row.note) for row in rows_of(case, tariff, case.tariff_notes)]
+        items += notes(remarks, say("Assumed or left out: {tariff}", tariff=tariff.name))
     items += rows_table(case, "gas_prices")
     burnt = [row for row in case.fuels if row.fuel.bus in other_fuels(case)]
     items += rows_table(case, "fuels", [replace(row, co2_kg_per_kwh=row.emitted_kg_per_kwh) for row in burnt])
@@ -159,8 +168,12 @@ def _tariff_rows(case: Case, tariff: Tariff) -> Iterator[Table]:
         ("bands", rows_of(case, tariff, case.bands), say("Energy prices: {tariff}", tariff=tariff.name)),
         ("demand_charges", charges if priced or blocks else (), say("Demand charges: {tariff}", tariff=tariff.name)),
         ("blocks", blocks, say("Price blocks: {tariff}", tariff=tariff.name)),
+        ("adders", rows_of(case, tariff, case.adders), say("Adders: {tariff}", tariff=tariff.name)),
+        ("tariff_terms", rows_of(case, tariff, case.tariff_terms), say("Further terms: {tariff}", tariff=tariff.name)),
     ):
-        yield from rows_table(case, part, rows, title, without)
+        for table in rows_table(case, part, rows, title, without):
+            if table.fields:
+                yield replace(table, sideways=len(table.fields) > _WIDEST_TABLE >= len(table.records))
 
 
 def equipment_items(results: Results) -> list[Item]:

@@ -9,12 +9,14 @@ from __future__ import annotations
 
 from dataclasses import replace
 
-from trigen_xl.engine.cashflow import CATEGORIES, depreciation_shares, growth_factors
+from trigen_xl.engine.cashflow import CATEGORIES, depreciation_shares
 from trigen_xl.engine.results import Appraisal
 from trigen_xl.engine.returns import Irr
+from trigen_xl.model.earning import price_index, price_path
 from trigen_xl.model.finance import Terms
 from trigen_xl.model.messages import Note, say
 from trigen_xl.report import cash_flow as report
+from trigen_xl.report import incentives, tariff_terms
 from trigen_xl.report import measures as m
 from trigen_xl.report.checks import FAILED, PASSED
 from trigen_xl.report.content import Field, Form, Item
@@ -43,6 +45,13 @@ RETURNS = replace(
     ),
 )
 PROJECT, EQUITY = (replace(form, sideways=True) for form in (report.PROJECT, report.EQUITY))
+INCENTIVES = replace(
+    incentives.BY_YEAR,
+    fields=(*incentives.BY_YEAR.fields, Field(say("Depreciation lost to tax credits"), m.MONEY, "lost_basis")),
+    sideways=True,
+)
+BY_CHARGE = replace(tariff_terms.BY_CHARGE, sideways=True)
+INDICES = _by_year("indices", say("From the run: price paths"), *(replace(one, measure=m.FACTOR) for one in _COSTS))
 SAVINGS = _by_year("savings", say("Saving in running costs, at each year's prices"), *_COSTS)
 TAX = _by_year(
     "tax",
@@ -125,7 +134,10 @@ class LiveCashFlow:
     def __init__(self, book: Book, sheet: Sheet, appraisal: Appraisal) -> None:
         self._appraisal, self._cash = appraisal, appraisal.cash
         self._years = range(self._cash.finance.years + 1)
-        self._tables = {form.key: Workings(book, sheet, form, len(self._years)) for form in YEARLY}
+        self._paths = [category for category in CATEGORIES if price_path(appraisal.case, category)]
+        newer = [*[INCENTIVES] * bool(self._cash.incentives), *[INDICES] * bool(self._paths)]
+        forms = (*YEARLY, *newer)
+        self._tables = {form.key: Workings(book, sheet, form, len(self._years)) for form in forms}
         for year in self._years:
             for table in self._tables.values():
                 table.put("year", year, year)
@@ -133,6 +145,7 @@ class LiveCashFlow:
             self._tables[form.key] = Workings(book, sheet, form)
             self._tables[form.key].put(0, VALUE)
         self._given = self._tables["given"].at
+        self._incentives()
         self._assumptions()
         self._costs()
         self._capital()
@@ -150,8 +163,27 @@ class LiveCashFlow:
             "the same plant and dispatch; the next run overwrites them."
         )
         case = self._appraisal.case
-        tables = (with_fuel_labels(case, one.table()) for key, one in self._tables.items() if key not in unused)
-        return [*tables, *notes([*report.remarks(self._cash), live])]
+        lines = incentives.line_fields(self._cash)
+        fields = {
+            PROJECT.key: incentives.project_fields(PROJECT, self._cash),
+            INCENTIVES.key: (*lines, *INCENTIVES.fields[len(lines) :]),
+        }
+        in_use = {key: one for key, one in self._tables.items() if key not in unused}
+        tables = (with_fuel_labels(case, one.table(fields=fields.get(key, ()))) for key, one in in_use.items())
+        charges = (replace(table, sideways=True) for table in tariff_terms.by_charge(self._appraisal))
+        return [*tables, *charges, *notes([*report.remarks(self._cash), live])]
+
+    def _incentives(self) -> None:
+        for at, one in enumerate(self._cash.incentives):
+            for year in self._years:
+                self._tables[INCENTIVES.key].put(f"line{at}", float(one.by_year[year]), year)
+        if lost := sum(one.lost_basis for one in self._cash.incentives):
+            self._tables[INCENTIVES.key].put("lost_basis", lost)
+
+    def _with_incentives(self, amount: Term, part: str, year: int) -> Term:
+        """Plus the lines of the incentives that belong to this part of the cash flow."""
+        lines = (at for at, one in enumerate(self._cash.incentives) if one.part_of == part)
+        return sum((self._tables[INCENTIVES.key].at(f"line{at}", year) for at in lines), amount)
 
     def _assumptions(self) -> None:
         cash, finance, given = self._cash, self._cash.finance, self._tables["given"]
@@ -163,30 +195,42 @@ class LiveCashFlow:
             given.put(name, getattr(finance, name))
         given.put("inflation", finance.inflation if finance.terms is Terms.REAL else 0.0)
         given.put("equipment", cash.investment - given.at("other_investment").value)
-        given.put("om", self._appraisal.case.escalation.om)
-        index = growth_factors(self._appraisal.case.escalation.om, finance.years)
+        for category in self._paths:
+            for year, value in enumerate(price_index(self._appraisal.case, category)):
+                self._tables[INDICES.key].put(category, float(value), year)
+        index = price_index(self._appraisal.case, "om")
         for year, share in enumerate(depreciation_shares(finance)):
             self._tables["schedules"].put("depreciation", float(share), year)
-            self._tables["schedules"].put("overhauls", float(cash.overhauls[year] / index[year]) if year else 0.0, year)
+            self._tables["schedules"].put(
+                "overhauls", float(cash.overhauls[year] / index[year]) if index[year] else 0.0, year
+            )
 
     def _costs(self) -> None:
         operations = {"reference": self._appraisal.reference.costs, "plant": self._appraisal.plant.costs}
         for category in CATEGORIES:
             if category != "om" and not any(costs[category].any() for costs in operations.values()):
                 continue
-            growth = self._tables["given"].put(category, getattr(self._appraisal.case.escalation, category))
+            if category not in self._paths:
+                self._tables["given"].put(category, getattr(self._appraisal.case.escalation, category))
             for year in self._years:
                 reference, plant = (
                     self._tables[key].put(category, float(costs[category][year - 1]) if year else 0.0, year)
                     for key, costs in operations.items()
                 )
                 savings = self._tables["savings"]
-                savings.put(category, (reference - plant) * (1 + growth) ** (savings.at("year", year) - 1), year)
+                savings.put(category, (reference - plant) * self._index(category, savings, year), year)
+
+    def _index(self, category: str, table: Workings, year: int) -> Term:
+        """Prices relative to year 1."""
+        if category in self._paths:
+            return self._tables[INDICES.key].at(category, year)
+        return (1 + self._given(category)) ** (table.at("year", year) - 1)
 
     def _capital(self) -> None:
         given, capital = self._given, self._tables["capital"]
         investment = capital.put("investment", given("equipment") + given("other_investment"))
-        grants = capital.put("grants", given("grant") + given("grant_share") * investment)
+        grants = self._with_incentives(given("grant") + given("grant_share") * investment, "grants", 0)
+        grants = capital.put("grants", grants)
         capital.put("outlay", investment - grants - given("avoided_investment"))
         if self._cash.loan:
             principal = capital.put("principal", given("loan_share") * (investment - grants))
@@ -198,22 +242,27 @@ class LiveCashFlow:
         now = factors.at("year", year)
         factors.put("discount", 1 / (1 + given("discount_rate")) ** now, year)
         deflator = factors.put("deflator", 1 / (1 + given("inflation")) ** now, year)
-        index = factors.put("om_index", if_(now > 0, (1 + given("om")) ** (now - 1), 0), year)
+        index = factors.put("om_index", if_(now > 0, self._index("om", factors, year), 0), year)
 
         now = project.at("year", year)
         project.put("outlay", if_(now.equals(0), -capital("outlay"), 0), year)
-        project.put("saving", sum_(self._tables["savings"].between(CATEGORIES[0], CATEGORIES[-1], year)), year)
+        saving = sum_(self._tables["savings"].between(CATEGORIES[0], CATEGORIES[-1], year))
+        project.put("saving", self._with_incentives(saving, "saving", year), year)
         project.put("fixed_om", -given("fixed_om_per_year") * index, year)
         project.put("overhauls", -schedules.at("overhauls", year) * index, year)
         salvage = project.put(
             "salvage", if_(now.equals(given("years")), given("salvage") * given("equipment"), 0), year
         )
         tax.put("operating", sum_(project.between("saving", "overhauls", year)), year)
-        tax.put("depreciation", -capital("outlay") * schedules.at("depreciation", year) * deflator, year)
+        basis = capital("outlay")
+        if any(one.lost_basis for one in self._cash.incentives):
+            basis -= self._tables[INCENTIVES.key].at("lost_basis", fixed=True)
+        tax.put("depreciation", -basis * schedules.at("depreciation", year) * deflator, year)
         tax.put("salvage", salvage * sum_(schedules.along("depreciation")), year)
         taxable = tax.put("taxable", sum_(tax.between("operating", "salvage", year)), year)
         project.put("income_tax", -given("income_tax") * taxable, year)
-        project.put("tax_credit", if_(now.equals(1), given("tax_credit") * capital("investment") * deflator, 0), year)
+        credit = if_(now.equals(1), given("tax_credit") * capital("investment") * deflator, 0)
+        project.put("tax_credit", self._with_incentives(credit, "tax_credit", year), year)
         net = project.put("net", sum_(project.between("outlay", "tax_credit", year)), year)
         project.put("discounted", net * factors.at("discount", year), year)
 

@@ -247,7 +247,7 @@ class Columns:
             values = [record[index] for record in records]
             used = any(value is not None for value in values)
             rows.append([str(field.label), _unit(field, page), *values] if used else None)
-        return [[item.title], *rows, _no_room(len(item.records) - self.room, "columns")]
+        return [[item.title], *_fitted(rows, len(self.form.fields)), _no_room(len(item.records) - self.room, "columns")]
 
 
 @dataclass(frozen=True)

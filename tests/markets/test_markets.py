@@ -1,0 +1,101 @@
+"""Each market's layout, filled with the prices of the manual."""
+
+import re
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from checkout import ROOT
+from small_cases import day_case
+
+from trigen_xl import api
+from trigen_xl.cli.commands import perform
+from trigen_xl.importers.market import market_named, with_market
+from trigen_xl.model.case import Case, parts
+from trigen_xl.model.declare import specs_of
+from trigen_xl.model.markets import LAYOUTS
+from trigen_xl.model.messages import InputError
+from trigen_xl.model.names import with_values
+from trigen_xl.model.project import Market
+from trigen_xl.model.validate import problems_of
+from trigen_xl.report.annex.chapters import chapters_of
+from trigen_xl.report.content import Remarks, Table
+from trigen_xl.report.sections import sections_of
+from trigen_xl.technologies.technology import Status
+
+POWER_KW = 110 + 70 * np.sin((np.arange(24) - 8) / 24 * 2 * np.pi)
+PLANT = {"absorption_status": Status.ABSENT, "heat_store_status": Status.ABSENT, "engine_max_size": 150.0}
+SITE = replace(day_case(POWER_KW, 120, 0, search_year_by_year=False, **PLANT), tariffs=Case.tariffs, bands=Case.bands)
+
+
+def filled(market):
+    case = with_market(SITE, market)[0]
+    page = (ROOT / "docs/markets.md").read_text(encoding="utf-8").split(f"### {market}\n")[1].split("###")[0]
+    for row, label, typed in re.findall(r"^\| (.+?) \| (.+?) \| ([\d.]+) \|", page, re.M):
+        name, _, tariff = row.partition(": ")
+        cells = {"gas_price"} if name == "Gas" else set()
+        for table in ("bands", "demand_charges", "adders", "incentives"):
+            fields = [field for field, spec in specs_of(parts()[table].row).items() if spec.label == label]
+            for number, one in enumerate(getattr(case, table), 1):
+                is_named = one.name == name or (name.endswith(", each") and one.name.startswith(name[:-6]))
+                if is_named and (not tariff or tariff == (one.tariff or case.tariffs[0].name)):
+                    cells |= {f"{table}[{number}].{field}" for field in fields}
+        assert cells, row
+        case = with_values(case, dict.fromkeys(cells, float(typed)))
+    return case
+
+
+@pytest.mark.parametrize("market", LAYOUTS)
+def test_a_layout_lacks_only_its_prices_and_sizes_a_plant_once_they_are_typed(market):
+    empty = problems_of(with_market(SITE, market)[0], ("optimum",))
+    assert "gas_price" in {problem.name for problem in empty}
+    assert all(re.search("price|rate$|contracted_kw", problem.name) for problem in empty)
+    results = api.solve(filled(market), studies="optimum", overrides={"search_gap": "2%"})
+    best = results.optimum.appraisal
+    assert best.builds
+    assert best.proof.solver_npv == pytest.approx(best.npv, rel=1e-5)
+    assert best.proof.gap <= 0.02
+    assert not [note for note in results.notes if "unlikely" in note]
+    titles = {item.title for item in sections_of(results)["Optimum"].items if isinstance(item, Remarks)}
+    in_the_eu = market in (Market.PORTUGAL, Market.SPAIN, Market.ITALY, Market.GERMANY)
+    assert ("EU high-efficiency test" in titles, "CHPQA test" in titles) == (in_the_eu, market is Market.UK)
+
+
+def test_a_us_client_sees_mmbtu_on_hhv_and_no_eu_test():
+    results = api.solve(filled(Market.US), studies=("optimum", "bill"))
+    pieces = [piece for chapter in chapters_of(results) for piece in chapter.pieces]
+    flows = next(piece for piece in pieces if isinstance(piece, Table) and piece.key == "flows")
+    at = [field.label for field in flows.fields].index("Fuel (HHV)")
+    assert flows.records[0][at] == pytest.approx(results.optimum.appraisal.reference.gas_bill.billed_units.sum() / 10)
+    assert flows.fields[at].measure.unit("$") == "MMBtu/year"
+    words = [line for piece in pieces if isinstance(piece, Remarks) for line in piece.lines]
+    words += [row.label for piece in pieces for row in getattr(piece, "rows", ())]
+    assert not [line for line in words if "EU " in line]
+
+
+def test_laying_out_again_or_over_typed_prices_loses_nothing():
+    typed = filled(Market.ITALY)
+    assert with_market(typed, Market.ITALY)[0] == typed
+    both = with_market(typed, Market.SPAIN)[0]
+    assert [tariff.name for tariff in both.tariffs] == ["6.1TD", "Media tensione"]
+    assert (both.gas, both.incentives) == (typed.gas, typed.incentives)
+
+
+def test_markets_by_name():
+    assert [market_named(name) for name in ("Brazil (azul)", "verde", "uk")] == [
+        "Brazil (azul)",
+        "Brazil (verde)",
+        "UK",
+    ]
+    with pytest.raises(InputError, match="Choose from"):
+        market_named("Brazil")
+
+
+def test_the_market_on_start_is_laid_out_in_the_workbook(tmp_path):
+    chosen = with_values(SITE, {"market": Market.GERMANY})
+    assert [problem.name for problem in problems_of(chosen, ("bill",))] == ["market"]
+    book = api.new(tmp_path / "site.xlsx", chosen)
+    assert perform(["market", str(book)]) == 0
+    found, expected = api.read(book), with_market(chosen, Market.GERMANY)[0]
+    for part in ("tariffs", "bands", "demand_charges", "tariff_terms", "tariff_notes", "incentives", "gas", "project"):
+        assert getattr(found, part) == getattr(expected, part)

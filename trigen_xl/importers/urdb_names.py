@@ -1,0 +1,54 @@
+"""Names for a URDB record's numbered periods, as a tariff sheet would call them: "Summer peak"."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Mapping, Sequence
+
+from trigen_xl.model.typed_calendar import months_text
+
+_JANUARY, _JULY = 1, 7
+# By the number of prices in a season, from the dearest.
+_RANKS = {
+    1: ("",),
+    2: ("peak", "off-peak"),
+    3: ("peak", "mid-peak", "off-peak"),
+    4: ("peak", "mid-peak", "off-peak", "super off-peak"),
+}
+
+
+def _season(months: tuple[int, ...], is_northern: bool) -> str:
+    if len(months) == 12:
+        return ""
+    if is_northern and len(months) > 2 and (_JULY in months) != (_JANUARY in months):
+        return "summer" if _JULY in months else "winter"
+    return months_text(months)
+
+
+def period_names(
+    schedules: Sequence[list[list[int]]], prices: Sequence[float], noun: str, is_northern: bool, labels: Sequence[str]
+) -> Mapping[int, str]:
+    """For each period in use. `noun` ends each name, but for energy that has a rank. The record's `labels` come first.
+
+    A period's rank is that of its price among the periods of its fullest month.
+    """
+    in_month = [{period for schedule in schedules for period in schedule[month]} for month in range(12)]
+    months = {
+        period: tuple(month for month, used in enumerate(in_month, 1) if period in used)
+        for period in sorted(set().union(*in_month))
+    }
+    names = {}
+    for period, own in months.items():
+        fullest = max((in_month[month - 1] for month in own), key=len)
+        levels = sorted({prices[other] for other in fullest}, reverse=True)
+        place = levels.index(prices[period])
+        rank = _RANKS[len(levels)][place] if len(levels) in _RANKS else f"level {place + 1}"
+        words = [_season(own, is_northern), rank]
+        if len(labels) == len(prices) and labels[period].strip():
+            words = [rank := " ".join(labels[period].split())[:60]]
+        name = " ".join(filter(None, [*words, "" if rank and noun == "energy" else noun]))
+        names[period] = name[0].upper() + name[1:]
+    for tell_apart in (lambda period: f", {months_text(months[period])}", lambda period: f" ({period + 1})"):
+        count = Counter(name.casefold() for name in names.values())
+        names = {period: name + tell_apart(period) * (count[name.casefold()] > 1) for period, name in names.items()}
+    return names
