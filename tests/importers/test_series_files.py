@@ -168,7 +168,7 @@ def test_ambiguity_is_a_question_that_its_option_answers(read, text, option, ans
         (table("time,kW", "{t:%Y-%m-%d %H:%M},{c}"), "more numbers than there are headings"),
         (plain([*KW, 1], [*times(), START]), "different values"),
         (plain(stamps=times(minutes=120)), "120 minutes apart"),
-        (table("day,kWh", "{t:%Y-%m-%d},{v}", times(minutes=1440)), "no times of day"),
+        (table("day,kWh", "{t:%Y-%m-%d},{v}", times(minutes=7 * 1440)), "more than a day apart"),
         (
             table("time,kW", "{t:%d/%m/%Y %H:%M},{v}", times(first=START - 24 * HOUR))
             .replace("11/01/2021", "2021-11-01")

@@ -1,4 +1,4 @@
-"""A CSV, text or xlsx file as rows of text, within stated limits."""
+"""A text file, a workbook or Green Button XML as rows of text, within stated limits."""
 
 from __future__ import annotations
 
@@ -17,7 +17,9 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from trigen_xl.importers.code_pages import legacy_text
+from trigen_xl.importers.green_button import is_green_button, records_of
 from trigen_xl.importers.options import ImportOptions, Question, QuestionError
+from trigen_xl.importers.other_workbooks import XLS_START, cells_in_ods, other_sheets
 from trigen_xl.importers.separators import separator_of, words_of
 from trigen_xl.model.messages import InputError, Note, refusal, say
 
@@ -36,10 +38,9 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 _OTHER_FORMATS = {
-    b"\xd0\xcf\x11\xe0": "an old .xls workbook, or one with a password",
     b"%PDF": "a PDF",
     b"\x1f\x8b": "a compressed archive",
-    b"<": "a web page or XML",
+    b"<": "a web page, or XML that is not Green Button",
     b"{": "JSON",
     b"[{": "JSON",
 }
@@ -78,7 +79,12 @@ def load(path: Path, options: ImportOptions, notes: list[Note]) -> Sheet:
         raise refusal(f"The file cannot be opened: {reason}.", "Check its name and folder.") from None
     if len(data) > MAX_FILE_MB * 2**20:
         raise refusal(f"The file is larger than {MAX_FILE_MB} MB.", _CUT_DOWN)
-    sheet = Sheet(_workbook_rows(data, options, notes)) if data.startswith(b"PK\x03\x04") else _text_sheet(data)
+    if data.startswith((b"PK\x03\x04", XLS_START)):
+        sheet = Sheet(_workbook_rows(data, options, notes))
+    elif b"<" in data[:100] and is_green_button(text := decoded(data)):
+        sheet = Sheet(_rows(enumerate(records_of(text, notes), 1)), ",")
+    else:
+        sheet = _text_sheet(data)
     if not sheet.rows:
         raise refusal("The file is empty.", "Export it again.")
     return sheet
@@ -149,24 +155,36 @@ def _separated_rows(lines: list[str], separator: str) -> list[Row]:
 
 
 def _workbook_rows(data: bytes, options: ImportOptions, notes: list[Note]) -> list[Row]:
-    import openpyxl
-
     try:
-        with zipfile.ZipFile(io.BytesIO(data)) as archive, warnings.catch_warnings():
-            if sum(part.file_size for part in archive.infolist()) > MAX_UNPACKED_MB * 2**20:
-                raise refusal(f"The file unpacks to more than {MAX_UNPACKED_MB} MB.", _CUT_DOWN)
+        with warnings.catch_warnings():
             warnings.simplefilter("ignore")
-            book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True, keep_links=False)
-            for sheet in book.worksheets:
-                sheet.reset_dimensions()  # exporters often state a wrong size
-            chosen = _chosen_sheet(book.worksheets, options)
-            if len(book.worksheets) > 1:
+            sheets = _sheets_in(data)
+            chosen = _chosen_sheet(sheets, options)
+            if len(sheets) > 1:
                 notes.append(say("Sheet: {sheet}.", sheet=chosen.title))
             return _rows(enumerate(([_text(cell) for cell in row] for row in chosen.values), 1))
-    except InputError:
+    except (InputError, KeyboardInterrupt, SystemExit):
         raise
-    except Exception:  # a damaged archive can raise nearly anything in zipfile, zlib or the XML parser
-        raise refusal("The file is damaged, or is an archive but not an .xlsx workbook.", _SAVE_AS) from None
+    except BaseException:  # a damaged file can raise nearly anything in zlib or a parser, and a panic in Rust code
+        raise refusal("The file is damaged, has a password, or is no .xlsx, .xls or .ods workbook.", _SAVE_AS) from None
+
+
+def _sheets_in(data: bytes) -> list[Any]:
+    if data.startswith(XLS_START):  # its format holds it to 65,536 rows of 256 columns
+        return other_sheets(data)
+    with zipfile.ZipFile(io.BytesIO(data)) as archive:
+        if sum(part.file_size for part in archive.infolist()) > MAX_UNPACKED_MB * 2**20:
+            raise refusal(f"The file unpacks to more than {MAX_UNPACKED_MB} MB.", _CUT_DOWN)
+        if "content.xml" in archive.namelist():
+            if cells_in_ods(archive) > MAX_CELLS:
+                raise refusal(f"The file has more than {MAX_CELLS:,} cells.", _CUT_DOWN)
+            return other_sheets(data)
+    import openpyxl
+
+    book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True, keep_links=False)
+    for sheet in book.worksheets:
+        sheet.reset_dimensions()  # exporters often state a wrong size
+    return list(book.worksheets)
 
 
 def _chosen_sheet(sheets: list[Any], options: ImportOptions) -> Any:

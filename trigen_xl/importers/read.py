@@ -25,6 +25,7 @@ from trigen_xl.importers.clock import shown, zone_called
 from trigen_xl.importers.column_units import doubts_about, unit_of
 from trigen_xl.importers.columns import choose_columns
 from trigen_xl.importers.daily import by_day, is_daily
+from trigen_xl.importers.daily_demand import hours_of_days, is_by_day
 from trigen_xl.importers.dates import midnights
 from trigen_xl.importers.demand import in_kw, useful_share
 from trigen_xl.importers.files import Sheet, load, naming
@@ -36,11 +37,12 @@ from trigen_xl.importers.reading import PRICES, SIDES, SOLAR, Reading
 from trigen_xl.importers.running_totals import at_moments_read, differences, is_running_total
 from trigen_xl.importers.sides import side_of
 from trigen_xl.importers.site_clock import on_site_clock
-from trigen_xl.importers.steps import periods_of
+from trigen_xl.importers.steps import Periods, periods_of
 from trigen_xl.importers.table import Column
 from trigen_xl.importers.timeline import timeline_of, zone_of_stamps
 from trigen_xl.importers.units import Unit
 from trigen_xl.importers.words import topics_of
+from trigen_xl.model.alignment import DAY
 from trigen_xl.model.case import Case
 from trigen_xl.model.demand import CARRIERS
 from trigen_xl.model.messages import Note, refusal, say
@@ -65,7 +67,7 @@ def read_series(path: str | Path, target: str, case: Case, options: ImportOption
 def read_sheet(file: str, sheet: Sheet, target: str, case: Case, options: ImportOptions, notes: list[Note]) -> Reading:
     """The stages after the first. Solar output comes as kW, or as kW per size where its unit says so."""
     questions: list[Question] = []
-    table = table_of(sheet, notes, may_be_daily=target == "gas")
+    table = table_of(sheet, notes, may_be_daily=target in ("gas", *CARRIERS))
 
     columns = choose_columns(table, target, options, notes, questions)
     numbers = [numbers_of(table, each, sheet.separator, options, notes) for each in columns]
@@ -77,6 +79,20 @@ def read_sheet(file: str, sheet: Sheet, target: str, case: Case, options: Import
         unit = unit_of(table, columns, target, options, notes)
         placed = by_day(column, days, values * per_billed_unit(unit, case, notes), notes)
         notes += remarks.left_out(table, column, values, np.array([entry.line for entry in column.entries]))
+        return _described(file, target, case, column, unit, placed, notes, questions)
+    if target in CARRIERS and is_by_day(column, days):
+        unit, topics = (
+            unit_of(table, columns, target, options, notes),
+            topics_of(" ".join((column.name, *column.beside))),
+        )
+        questions += doubts_about(unit, table, column, values) if options.unit is None else []
+        lines = np.array([entry.line for entry in column.entries])
+        daily = Periods(days, np.full(len(days), DAY), values, lines, False)
+        hours = hours_of_days(daily, unit, topics, target, case, options, notes, questions)
+        useful = unit._replace(factor=unit.factor * useful_share(unit, topics, target, case, options.fuel, notes))
+        placed = place(in_kw(hours, useful, options, notes, questions), options, notes)
+        notes += remarks.left_out(table, column, values, lines)
+        placed = placed._replace(given=int(np.isfinite(values).sum()))
         return _described(file, target, case, column, unit, placed, notes, questions)
     timeline = timeline_of(table, column, days, values, options, notes, questions)
 

@@ -1,0 +1,105 @@
+"""Green Button XML, .xls, .ods and daily readings. Every file is synthetic."""
+
+import datetime
+import zipfile
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+from trigen_xl.importers.options import ImportOptions
+from trigen_xl.importers.read import read_series
+from trigen_xl.model.case import Case
+from trigen_xl.model.demand import Demand
+from trigen_xl.model.messages import InputError
+
+DAYS = [datetime.date(2025, 1, 1) + datetime.timedelta(days=day) for day in range(365)]
+
+
+def demand_in(path, carrier="electricity", case=None, **options):
+    return read_series(path, carrier, case or Case(), ImportOptions(**options))
+
+
+def green_button(first_s, count, local="", seconds=3600):
+    def series(number, direction, value):
+        readings = "".join(
+            f"<e:IntervalReading><e:timePeriod><e:duration>{seconds}</e:duration><e:start>"
+            f"{first_s + seconds * at}</e:start></e:timePeriod><e:value>{value}</e:value></e:IntervalReading>"
+            for at in range(count)
+        )
+        return (
+            f'<entry><link rel="self" href="MeterReading/{number}"/>'
+            f'<link rel="related" href="ReadingType/{number}"/>'
+            f"<content><e:MeterReading/></content></entry>"
+            f'<entry><link rel="self" href="ReadingType/{number}"/><content>'
+            f"<e:ReadingType><e:flowDirection>{direction}</e:flowDirection><e:powerOfTenMultiplier>1"
+            f"</e:powerOfTenMultiplier><e:uom>72</e:uom></e:ReadingType></content></entry>"
+            f'<entry><link rel="up" href="MeterReading/{number}/IntervalBlock"/>'
+            f"<content><e:IntervalBlock>{readings}</e:IntervalBlock></content></entry>"
+        )
+
+    feed = '<?xml version="1.0" encoding="UTF-8"?><feed xmlns="http://www.w3.org/2005/Atom" xmlns:e="http://naesb.org/espi">'
+    clock = f"<entry><content><e:LocalTimeParameters>{local}</e:LocalTimeParameters></content></entry>" * bool(local)
+    return f"{feed}{clock}{series(1, 19, 7)}{series(11, 1, 1250)}</feed>"
+
+
+def test_green_button_goes_on_the_sites_clock(saved):
+    eastern = "<e:dstOffset>3600</e:dstOffset><e:dstStartRule>360E2000</e:dstStartRule><e:tzOffset>-18000</e:tzOffset>"
+    first_s = int(datetime.datetime(2025, 3, 8, 5, tzinfo=datetime.UTC).timestamp())
+    reading = demand_in(saved(green_button(first_s, 71, eastern)))
+    assert (str(reading.series.starts[0]), str(reading.series.starts[-1])) == ("2025-03-08T00:00", "2025-03-10T23:00")
+    assert reading.series.values.tolist() == [12.5] * 71 and not reading.questions
+    assert [question.option for question in demand_in(saved(green_button(first_s, 71))).questions] == ["time_zone"]
+    assert demand_in(saved(green_button(first_s, 30, eastern, 86400))).figures["total_kwh"] == pytest.approx(375)
+
+
+@pytest.mark.parametrize(
+    "edit", [lambda xml: xml[:-40], lambda xml: xml.replace("?>", '?><!DOCTYPE feed [<!ENTITY a "b">]>')]
+)
+def test_damaged_green_button_is_refused(saved, edit):
+    with pytest.raises(InputError, match="damaged"):
+        demand_in(saved(edit(green_button(0, 48))))
+
+
+def ods(path, rows):
+    spaces = " ".join(
+        f'xmlns:{name}="urn:oasis:names:tc:opendocument:xmlns:{name}:1.0"' for name in ("office", "table")
+    )
+    with zipfile.ZipFile(path, "w") as archive:
+        archive.writestr("mimetype", "application/vnd.oasis.opendocument.spreadsheet")
+        archive.writestr(
+            "content.xml",
+            f"<office:document-content {spaces}><table:table>{rows}</table:table></office:document-content>",
+        )
+    return path
+
+
+def test_a_small_ods_file_of_repeated_cells_is_refused(tmp_path):
+    cell = '<table:table-cell office:value-type="float" office:value="1" table:number-columns-repeated="1000"/>'
+    with pytest.raises(InputError, match="10,000,000 cells"):
+        demand_in(
+            ods(tmp_path / "big.ods", f'<table:table-row table:number-rows-repeated="20000">{cell}</table:table-row>')
+        )
+
+
+@pytest.mark.parametrize("ending", ["xls", "ods"])
+def test_older_and_open_workbooks(ending):
+    """Two synthetic days of 10.125 kW plus the hour, as LibreOffice saves them."""
+    reading = demand_in(Path(__file__).with_name(f"synthetic-meter.{ending}"))
+    assert str(reading.series.starts[0]) == "2025-03-01T00:00"
+    assert reading.series.values.tolist() == [10.125 + hour for hour in range(24)] * 2
+
+
+def test_daily_readings_keep_each_day_and_take_the_shape(saved):
+    path = saved("Date,Use (kWh)", *(f"{day},{1000 + day.day}" for day in reversed(DAYS)))
+    hours = demand_in(path, case=Case(demand=Demand(building_type="Industry, one shift (made up)"))).series.values
+    assert hours.reshape(365, 24).sum(axis=1) == pytest.approx([1000 + day.day for day in DAYS])
+    assert hours[10] == pytest.approx(4 * hours[2])
+
+
+def test_a_gas_register_that_is_read_on_weekdays(saved):
+    path = saved(
+        "Date,Gas register (m3)", *(f"{day},{5000 + 24 * at}" for at, day in enumerate(DAYS) if day.weekday() < 5)
+    )
+    case = Case(demand=Demand(building_type="Industry, continuous (made up)"))
+    assert demand_in(path, "heat", case).series.values == pytest.approx(np.full(364 * 24, 8.5))
