@@ -19,7 +19,7 @@ from trigen_xl.model.implied_prices import implied_prices
 from trigen_xl.model.names import with_values
 from trigen_xl.model.series import Series
 from trigen_xl.model.shapes import DEFAULT_SHAPES, daily_shapes
-from trigen_xl.model.tariff import Band, Gas, GasUnit, HeatingValue
+from trigen_xl.model.tariff import Band, Gas, GasUnit, HeatingValue, Tariff
 from trigen_xl.model.validate import problems_of
 from trigen_xl.technologies.weather import YearWeather
 
@@ -175,6 +175,23 @@ def test_bad_bills_are_refused_at_their_cell(change, name):
 def test_a_bill_that_no_hours_can_give_is_refused(change, words):
     with pytest.raises(trigen_xl.InputError, match=words):
         timeline_of(with_values(Case(bills=bills(electricity_kwh=2400)), change))
+
+
+def test_the_amounts_check_the_model():
+    rows = bills(
+        readings(datetime.date(2024, 6, 11)), electricity_kwh=2400, electricity_paid=240, gas=1000, gas_paid=50
+    )
+    case = Case(
+        demand=replace(FLAT, kitchen_share=0.2),
+        bills=rows,
+        tariffs=(Tariff(name="Flat"),),
+        bands=(Band(name="All", price_per_kwh=0.1),),
+        gas=Gas(price=0.05),
+    )
+    result = trigen_xl.solve(case, studies="bill").bill
+    assert (result.invoices[0].electricity, result.invoices[0].gas) == pytest.approx((31 * 240, 31 * 40))
+    assert sum("agrees with" in note for note in result.notes) == 2
+    assert trigen_xl.solve(case, studies="bill", overrides={"gas_price": 0.06}).bill.missed
 
 
 def test_the_amounts_imply_the_prices_that_they_prove():

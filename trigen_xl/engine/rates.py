@@ -225,7 +225,7 @@ def _cautions(case: Case, tariff: Tariff, charges_demand: bool) -> Iterator[Note
     days = {row.days for row in rows_of(case, tariff, (*case.bands, *case.demand_charges))}
     if days & {Days.HOLIDAYS, Days.SUNDAY_AND_HOLIDAYS} and not has_holidays(case):
         yield say("{tariff} has prices for public holidays, but none are given.", tariff=tariff.name)
-    if charges_demand and case.demand.form is DemandForm.MONTHLY_BILLS:
+    if charges_demand and case.demand.form is DemandForm.MONTHLY_BILLS and not case.bills:
         yield say("Peaks made from monthly bills tend to be too low: compare the demand charges with the invoices.")
 
 

@@ -96,4 +96,6 @@ def parts_used(case: Case, studies: set[str]) -> list[str]:
         return [part for part in parts() if part in own or part in _ALWAYS]
     unused = {part for names in _STUDY_PARTS.values() for part in names} - own
     unused |= {part for form, names in _FORM_PARTS.items() if form != case.demand.form for part in names}
+    if case.demand.form not in (DemandForm.MONTHLY_BILLS, DemandForm.FULL_YEAR):
+        unused.add("bills")
     return [part for part in parts() if part not in unused and (invests or part not in _INVESTMENT_PARTS)]

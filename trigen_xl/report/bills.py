@@ -104,7 +104,7 @@ def section(case: Case, result: BillResult) -> Section:
             *_against(one.electricity, result.invoiced.total[one.month - 1]),
             *_against(one.gas, gas.total[one.month - 1]),
         ]
-        for one in case.invoices
+        for one in result.invoices
     ]
     if invoices:
         items.append(INVOICES.filled(invoices))

@@ -8,12 +8,14 @@ from typing import Any
 
 from trigen_xl.engine.appraise import run_reference
 from trigen_xl.engine.bill import Bill
+from trigen_xl.engine.invoices import invoices_of
 from trigen_xl.engine.rates import rates_of
 from trigen_xl.engine.results import Operation
 from trigen_xl.engine.site import site_of
 from trigen_xl.model.case import Case
 from trigen_xl.model.messages import Note, say
 from trigen_xl.model.series import Floats
+from trigen_xl.model.tariff import Invoice
 from trigen_xl.studies.progress import Progress, silent
 
 _TOLERANCE = 0.02  # of an invoice
@@ -26,6 +28,7 @@ class BillResult:
     invoiced: Bill  # the first of those that fits the electricity invoices, or else today's
     notes: tuple[Note, ...]
     missed: tuple[Note, ...] = ()  # for the headline, where the invoices say otherwise
+    invoices: tuple[Invoice, ...] = ()  # as typed, or the amounts of the bills as received
 
     def to_json(self) -> dict[str, Any]:
         charges = ("energy", "demand", "standby", "fixed", "minimum", "tax", "export", "total")
@@ -45,8 +48,9 @@ def run(case: Case, progress: Progress = silent) -> BillResult:
             bills.append((tariff.name, run_reference(case, other).bill))
     notes: list[Note] = []
     missed: list[Note] = []
-    electricity = {row.month: row.electricity for row in case.invoices if row.electricity is not None}
-    gas = {row.month: row.gas for row in case.invoices if row.gas is not None}
+    invoices = invoices_of(case, site.timeline, today.dispatch.import_kw)
+    electricity = {row.month: row.electricity for row in invoices if row.electricity is not None}
+    gas = {row.month: row.gas for row in invoices if row.gas is not None}
     # After a tariff update, the invoices are still those of the old prices.
     fitting, invoiced = next((one for one in bills if _agrees(electricity, one[1].total)), bills[0])
     if invoiced is not today.bill:
@@ -55,7 +59,7 @@ def run(case: Case, progress: Progress = silent) -> BillResult:
         if typed:
             _check_invoices(say(name), typed, monthly, notes, missed)
     notes += [*site.timeline.notes, *site.reference_rates.notes]
-    return BillResult(today, tuple(bills), invoiced, tuple(notes), tuple(missed))
+    return BillResult(today, tuple(bills), invoiced, tuple(notes), tuple(missed), invoices)
 
 
 def _agrees(typed: Mapping[int, float], monthly: Floats) -> bool:

@@ -7,6 +7,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from trigen_xl.model.bills import Utility, utilities_in_use
 from trigen_xl.model.case import Case
 from trigen_xl.model.demand import CARRIERS, DemandForm
 from trigen_xl.model.doubts.doubt import Doubt, rows
@@ -57,13 +58,20 @@ def unused_demand(case: Case) -> Iterator[Doubt]:
         yield ignored_part("monthly_bills", other_form, unread[0])
     elif unread:
         yield from ignored(case, unread, say("the full year gives this demand"))
+    if case.bills and form in _FORM_TABLES:
+        yield ignored_part("bills", other_form)
+    if Utility.GAS not in utilities_in_use(case):
+        yield from ignored(case, ["demand_kitchen_share"], say("no gas bills give the heat"))
+    if Utility.ELECTRICITY not in utilities_in_use(case) or case.climate.temperature_c is None:
+        yield from ignored(case, ["demand_cooling_balance_c"], say("it needs electricity bills and the weather"))
     if not case.demand.split_electricity_bills:
         names = ("demand_base_months", "demand_cooling_months")
         yield from ignored(case, names, because_of(case, "demand_split_electricity_bills"))
     edited = {row: shape for row, shape in rows(case, "shapes") if shape not in Case().shapes}
     chosen = any(folded(shape.building_type) == folded(case.demand.building_type) for shape in edited.values())
-    if edited and not (billed and chosen):
-        why = because_of(case, "demand_building_type") if billed else other_form
+    is_spread = any(load.is_spread_by_shapes for load in loads.values())
+    if edited and not (is_spread and chosen):
+        why = because_of(case, "demand_building_type") if is_spread else other_form
         yield ignored_part("shapes", why, next(iter(edited)))
 
 

@@ -6,6 +6,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Any
 
+from trigen_xl.model.bills import utilities_in_use
 from trigen_xl.model.candidates import replaced_inputs
 from trigen_xl.model.case import Case, parts
 from trigen_xl.model.checks.demand import billed_carriers
@@ -29,6 +30,7 @@ if TYPE_CHECKING:
 _NO_ASSUMPTIONS = ("project", "annex", "run", "options")
 # The tables that no chapter prints. The longer tables of demand are summed up in its chapter.
 _TABLES = (
+    "bills",
     "monthly_bills",
     "typical_days",
     "holidays",
@@ -82,6 +84,8 @@ def assumption_items(results: Results) -> list[Item | Assumptions]:
         count=len(rows),
         defaults=sum(row.is_default for row in rows),
     )
+    if case.bills and not billed_carriers(case):
+        used = [part for part in used if part != "monthly_bills"]
     tables: list[Table] = [table for part in _TABLES if part in used for table in rows_table(case, part)]
     return [prose(opening), Assumptions(rows), *tables]
 
@@ -159,6 +163,10 @@ def _assumptions(case: Case, used: Sequence[str], only: Sequence[str] | None) ->
 def _matters(case: Case, part: str, field: str) -> bool:
     """An absent unit has no figures, an existing one no price, and price points take the place of a cost."""
     full_year = case.demand.form is DemandForm.FULL_YEAR
+    if part == "demand" and field in ("kitchen_share", "cooling_balance_c"):
+        return bool(utilities_in_use(case))
+    if part == "demand" and field in (*_OF_MONTHLY_BILLS, "year") and utilities_in_use(case):
+        return field == "building_type"
     if part == "demand" and field in _OF_MONTHLY_BILLS:
         unmetered = any(getattr(case.year_demand, f"{name}_kw") is None for name in billed_carriers(case))
         return case.demand.form is DemandForm.MONTHLY_BILLS or (full_year and unmetered)

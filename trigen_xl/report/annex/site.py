@@ -101,6 +101,8 @@ def demand_items(case: Case, timeline: Timeline) -> list[Item]:
         steps=len(timeline),
     )
     form = [_FORMS[case.demand.form]]
+    if case.demand.form is DemandForm.MONTHLY_BILLS and case.bills:
+        form = [say("The demand comes from a year of bills, spread over the hours.")]
     if case.demand.form is DemandForm.FULL_YEAR and timeline.starts is not None:
         form.append(say("That year starts on {day}.", day=timeline.starts[0].astype("datetime64[D]").item()))
     if case.demand.steam_share:
