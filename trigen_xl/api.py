@@ -22,6 +22,7 @@ from trigen_xl.studies.progress import Progress, silent, within
 from trigen_xl.studies.runner import Results, plan, run_studies, ticked
 
 if TYPE_CHECKING:
+    from trigen_xl.importers.bills import ImportedBills
     from trigen_xl.importers.merge import Merged
     from trigen_xl.importers.reading import Reading as Imported
     from trigen_xl.importers.weather import WeatherReading
@@ -31,7 +32,7 @@ if TYPE_CHECKING:
 FilePath = str | os.PathLike[str]
 Studies = str | Iterable[str] | None
 Overrides = Mapping[str, object] | None
-_Read = TypeVar("_Read", bound="Imported | WeatherReading")
+_Read = TypeVar("_Read", bound="Imported | WeatherReading | ImportedBills")
 
 
 def new(path: FilePath, example: str | Case | None = None, *, overwrite: bool = False) -> Path:
@@ -234,6 +235,22 @@ def import_solar(
     return _import(book, "year_solar", lambda case: read_solar(Path(file), target, case, chosen), merge_solar, dry_run)
 
 
+def import_bills(book: FilePath | Book, file: FilePath, *, dry_run: bool = False, **options: Any) -> ImportedBills:
+    """Read a table of electricity or gas bills into the bills as received. `options` are the command's flags."""
+    from trigen_xl.importers.bills import read_bills
+    from trigen_xl.importers.merge import Merged
+    from trigen_xl.importers.options import ImportOptions
+
+    chosen = ImportOptions(**options)
+    return _import(
+        book,
+        "bills",
+        lambda case: read_bills(Path(file), case, chosen),
+        lambda _, bills: Merged(bills.case, bills.parts, ()),
+        dry_run,
+    )
+
+
 def _one_of(targets: tuple[str, ...], typed: str) -> str:
     if (target := typed.strip().lower()) not in targets:
         raise refusal("The file cannot be imported as this.", f"Choose from {', '.join(targets)}.", target)
@@ -272,7 +289,9 @@ def _import(
     with contextlib.nullcontext(_open(book)) if dry_run else _editing(book) as opened:
         case = read(opened)
         if newer_part and f"table_{newer_part}" not in opened.names():
-            raise refusal(f"This workbook is older, and has no sheet {parts()[newer_part].sheet}.", UPGRADE)
+            part = parts()[newer_part]
+            lack = f"has no table '{part.title}'" if part.row else f"has no sheet {part.sheet}"
+            raise refusal(f"This workbook is older, and {lack}.", UPGRADE)
         imported = read_file(case)
         if dry_run:
             return imported

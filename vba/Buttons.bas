@@ -31,6 +31,10 @@ Public Sub ImportTariff()
     Press "import_tariff"
 End Sub
 
+Public Sub ImportBills()
+    Press "import_bills"
+End Sub
+
 Public Sub ImportWeather()
     Press "import_weather"
 End Sub

@@ -8,6 +8,8 @@
                   onAction="Buttons.RibbonPressed" supertip="Make a blank study, or one filled with an example."/>
         </group>
         <group id="trigenImport" label="Inputs">
+          <button id="trigenBills" tag="import_bills" label="Import bills" imageMso="ImportTextFile" size="large"
+                  onAction="Buttons.RibbonPressed" supertip="Read a table of electricity or gas bills."/>
           <button id="trigenDemand" tag="import_demand" label="Import demand" imageMso="ImportTextFile" size="large"
                   onAction="Buttons.RibbonPressed" supertip="Read a meter file into the year of demand."/>
           <button id="trigenPrices" tag="import_prices" label="Import prices" imageMso="AccountingFormat" size="large"

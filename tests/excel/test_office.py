@@ -109,7 +109,7 @@ def test_the_name_for_functions_is_the_format_s_cell(study):
 def test_each_button_gives_python_a_fixed_command(study):
     commands = {study.cells.command(f"Buttons.{macro}") for macro in macros.BUTTONS.values()}
     actions = ("check", "run", "clear", "import_demand", "import_prices", "import_tariff", "annex")
-    actions += ("import_weather", "import_solar")
+    actions += ("import_bills", "import_weather", "import_solar")
     assert commands == set(map(COMMAND.format, actions))
     assert all(callable(getattr(buttons, action)) for action in actions)
 

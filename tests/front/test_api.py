@@ -18,6 +18,7 @@ SURFACE = {
     "import_prices": "book file side dry_run options",
     "import_solar": "book file technology dry_run options",
     "import_tariff": "book file use name replace",
+    "import_bills": "book file dry_run options",
     "import_weather": "book file dry_run options",
     "new": "path example overwrite",
     "read": "book",

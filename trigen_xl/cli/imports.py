@@ -17,18 +17,19 @@ from trigen_xl.cli.output import JsonOption, Output, console
 from trigen_xl.importers.options import ImportOptions, Question, QuestionError
 
 if TYPE_CHECKING:
+    from trigen_xl.importers.bills import ImportedBills
     from trigen_xl.importers.reading import Reading
     from trigen_xl.importers.weather import WeatherReading
 
 app = typer.Typer(help="Read another file into a workbook.", rich_markup_mode=None)
 
-File = Annotated[Path, typer.Argument(metavar="FILE", help="CSV, text or xlsx, as it was saved.")]
+File = Annotated[Path, typer.Argument(metavar="FILE", help="CSV, text or a workbook, as it was saved.")]
 DryRun = Annotated[bool, typer.Option("--dry-run", help="Only say what was understood.")]
 # By the fields of `ImportOptions`, which give the flags their types and defaults.
 _FILE_FLAGS = {
     "column": typer.Option(metavar="C", help="A heading, a part of one, or a number from 1. A+B adds two meters up."),
     "unit": typer.Option(metavar="U", help="The values' unit, where the file does not say."),
-    "sheet": typer.Option(metavar="NAME", help="The sheet of an xlsx file."),
+    "sheet": typer.Option(metavar="NAME", help="The sheet of a workbook."),
     "date_order": typer.Option(metavar="dmy|mdy|ymd", help="The order of day, month and year."),
     "decimal": typer.Option(metavar="point|comma", help="The decimal sign."),
     "stamps": typer.Option(metavar="start|end", help="Which end of its period a time marks."),
@@ -47,6 +48,10 @@ _SOLAR_FLAGS = {name: flag for name, flag in _FILE_FLAGS.items() if name != "sta
     "size": typer.Option(metavar="N", help="Of the system in the file: kW DC of PV, or m² of collectors."),
     "cumulative": _METER_FLAGS["cumulative"],
 }
+_BILL_FLAGS = {name: _FILE_FLAGS[name] for name in ("unit", "sheet", "date_order", "decimal")} | {
+    "utility": typer.Option("--utility", "--as", metavar="electricity|gas", help="Where the file does not say."),
+    "column": typer.Option("--column", "--property", metavar="NAME", help="One of the file's properties."),
+}
 Command = Callable[..., None]
 Result = TypeVar("Result")
 
@@ -64,6 +69,22 @@ def _command_with(flags: Mapping[str, Any]) -> Callable[[Command], Command]:
         return app.command()(command)
 
     return register
+
+
+@_command_with(_BILL_FLAGS)
+def bills(
+    context: typer.Context,
+    book: BookArgument,
+    file: File,
+    dry_run: DryRun = False,
+    json: JsonOption = None,
+    **options: Any,
+) -> None:
+    """Read a table of electricity or gas bills, such as Portfolio Manager's export."""
+    from trigen_xl import api
+
+    context.obj.expect_json(json, book, file)
+    _import(context, partial(api.import_bills, book, file, dry_run=dry_run), options)
 
 
 @_command_with(_FILE_FLAGS | _METER_FLAGS)
@@ -137,7 +158,9 @@ def solar(
     _import(context, partial(api.import_solar, book, file, technology=technology, dry_run=dry_run), options)
 
 
-def _import(context: typer.Context, action: Callable[..., Reading | WeatherReading], options: dict[str, Any]) -> None:
+def _import(
+    context: typer.Context, action: Callable[..., Reading | WeatherReading | ImportedBills], options: dict[str, Any]
+) -> None:
     output: Output = context.obj
     reading = _asking(action, options)
     for note in reading.notes:

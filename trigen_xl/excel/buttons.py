@@ -20,6 +20,7 @@ _BLANK = "blank"
 import_demand = button(importing.demand)
 import_prices = button(importing.prices)
 import_tariff = button(importing.tariff)
+import_bills = button(importing.bills)
 import_weather = button(importing.weather)
 import_solar = button(importing.solar)
 

@@ -12,6 +12,7 @@ from typing import Any
 from trigen_xl import api
 from trigen_xl.excel.dialogs import Cancelled, Dialogs
 from trigen_xl.excel.press import Press
+from trigen_xl.importers.bills import ImportedBills
 from trigen_xl.importers.options import ImportOptions, Question, QuestionError, flag_of
 from trigen_xl.importers.reading import Reading
 from trigen_xl.importers.weather import WeatherReading
@@ -19,7 +20,7 @@ from trigen_xl.model.demand import CARRIERS
 from trigen_xl.model.messages import InputError
 from trigen_xl.workbook.layout import UPGRADE
 
-_SERIES_FILES = "Text and Excel files,*.csv;*.txt;*.tsv;*.xlsx"
+_SERIES_FILES = "Text and Excel files,*.csv;*.txt;*.tsv;*.xlsx;*.xls;*.ods;*.xml"
 _USES = {"today": "the site as it is", "plant": "the site with the new plant", "compare": "nobody; Bills compares it"}
 _CONSENT = "Import it, in place of any earlier values? That cannot be undone.\nTo change a setting, press No."
 _YES_OR_NO = {"yes": "", "no": ""}
@@ -51,6 +52,12 @@ def demand(press: Press) -> None:
     carrier = press.dialogs.choice(f"Which demand does {file.name} hold?", dict.fromkeys(CARRIERS, ""))
     action = partial(api.import_demand, press.study, file, carrier=carrier)
     _series(press, file, action, _SETTINGS | _DEMAND_SETTINGS)
+
+
+def bills(press: Press) -> None:
+    file = _pick(press, "Choose the table of bills", _SERIES_FILES)
+    settings = {name: _SETTINGS[name] for name in ("unit", "sheet", "date order", "decimal")}
+    _series(press, file, partial(api.import_bills, press.study, file), settings)
 
 
 def prices(press: Press) -> None:
@@ -105,7 +112,10 @@ def _pick(press: Press, prompt: str, kinds: str) -> Path:
 
 
 def _series(
-    press: Press, file: Path, action: Callable[..., Reading | WeatherReading], settings: dict[str, Question]
+    press: Press,
+    file: Path,
+    action: Callable[..., Reading | WeatherReading | ImportedBills],
+    settings: dict[str, Question],
 ) -> None:
     """Nothing is written until the user has agreed to a dry run with every answer in it."""
     dialogs, options = press.dialogs, ImportOptions()

@@ -13,6 +13,7 @@ from trigen_xl.model.typed_numbers import Unreadable, number_from
 _CHOICES = {
     "date_order": ("dmy", "mdy", "ymd"),
     "decimal": ("point", "comma"),
+    "utility": ("electricity", "gas"),
     "stamps": ("start", "end"),
     "negatives": ("zero", "gap", "flip"),
 }
@@ -38,6 +39,7 @@ class ImportOptions:
     fill_gaps: bool = False  # consent to fill long gaps and the rest of a part year
     standard_time: bool = False  # the stamps ignore summer time, and are to be moved to the clock of `time_zone`
     size: float | None = None  # of the system that gave a solar output: kW DC of PV, or m² of collectors
+    utility: str | None = None  # electricity or gas, for bills that do not say
 
     def __post_init__(self) -> None:
         problems = [

@@ -17,6 +17,7 @@ if TYPE_CHECKING:
 
 ADDIN_FILE = "trigen-xl.xlam"
 BUTTONS = {
+    "Import bills": "ImportBills",
     "Import demand": "ImportDemand",
     "Import prices": "ImportPrices",
     "Import tariff": "ImportTariff",
@@ -38,7 +39,7 @@ def attach(workbook: Workbook, start: Worksheet, row: int, column: int) -> None:
     add_settings(workbook, SETTINGS_SHEET, SETTINGS).hide()
     add_project(workbook, module_sources())
     for place, (caption, macro) in enumerate(BUTTONS.items()):
-        box = {"width": 80, "height": 40, "x_offset": 8 + 85 * place, "y_offset": 17}
+        box = {"width": 72, "height": 40, "x_offset": 8 + 76 * place, "y_offset": 17}
         start.insert_button(row, column, {"macro": macro, "caption": caption, **box})
 
 

@@ -1,0 +1,125 @@
+"""What each column of a table of bills holds, by its heading."""
+
+from __future__ import annotations
+
+import re
+from dataclasses import dataclass
+from enum import Enum, auto
+
+from trigen_xl.importers.files import Row
+from trigen_xl.importers.stamps import unaccented
+from trigen_xl.importers.units import Unit, currencies_in, demand_units, times, unit_called
+from trigen_xl.importers.words import topics_of
+from trigen_xl.model.bills import Utility
+from trigen_xl.model.messages import refusal
+
+_HEADING_ROWS = 40  # of titles, before the headings
+_MONEY = r"costs?|paid|amount|amt|charges?|invoice|pago|valor|custo|importe|montant|importo|betrag|kosten|bedrag"
+_PART_OF_AN_AMOUNT = r"demand|tax|vat|iva|mwst|rate|price|preco|precio|preis|per|unit|standing|fixed|late|balance"
+_BAND = r"peak|shoulder|day|night|ht|nt|ponta|cheias?|vazio|punta|llano|valle|pleines|creuses|[pf][1-6]"
+_NO_PART_OF_A_NAME = r"(?i)[(\[].*?[)\]]|\b(?:[km]wh?|usage|use|consum\w+|energy|electricity|demand|max\w*|in)\b"
+_CUBIC_FEET = {"million": 1e4, "thousand": 10.0, "hundred": 1.0, "": 0.01}  # in ccf
+
+
+class Role(Enum):
+    START = auto()
+    END = auto()
+    MONTH = auto()
+    USE = auto()
+    PEAK = auto()
+    PAID = auto()
+    UNIT = auto()
+    UTILITY = auto()
+    BAND = auto()
+    METER = auto()
+    PROPERTY = auto()
+
+
+# Headings that say by themselves what the column holds. The first three forms are Portfolio Manager's.
+_WHOLE_HEADINGS = {
+    Role.UTILITY: r"meter type|(?:energy |fuel |utility |service )?type|fuel|utility|commodity|service|tipo",
+    Role.UNIT: r"(?:usage )?units?|uom|unit of measure|unidade?|einheit|unite",
+    Role.PROPERTY: r"property name|property|site(?: name)?|building",
+    Role.METER: r"meter(?: name| number| no| id)?|mpan|mprn|contador|zahler",
+    Role.BAND: r"band|tou(?: period)?|time of use|posto(?: horario)?|periodo horario",
+    Role.START: r"de",
+    Role.END: r"ate|a",
+    Role.MONTH: r"(?:bill(?:ing)? )?(?:month|period)|mes|monat|mois|mese|maand|periodo|date|data|datum",
+}
+
+
+@dataclass(frozen=True)
+class BillColumn:
+    position: int
+    heading: str
+    role: Role
+    utility: Utility | None = None  # where the heading names it
+    unit: Unit | None = None
+    band: str = ""
+
+
+def headings_of_bills(rows: list[Row]) -> tuple[int, list[BillColumn]]:
+    """The index of the row of headings, and the columns that are understood. A row of units may follow it."""
+    for index, row in enumerate(rows[:_HEADING_ROWS]):
+        below = rows[index + 1] if index + 1 < len(rows) else row
+        has_units_below = below is not row and not any(re.search(r"\d\d", cell) for cell in below.cells)
+        columns = [
+            column
+            for at, heading in enumerate(row.cells)
+            if (column := _column(at, heading, below.at(at) if has_units_below else ""))
+        ]
+        roles = {column.role for column in columns}
+        if Role.USE in roles and roles & {Role.START, Role.END, Role.MONTH}:
+            return index + has_units_below, columns
+    remedy = "Head the columns From, To, Electricity (kWh), Peak (kW), Gas (therm) and so on."
+    raise refusal("No row of headings names both the bills' dates and their use.", remedy)
+
+
+def _column(position: int, heading: str, below: str) -> BillColumn | None:
+    words = " ".join(re.findall(r"[a-z]+\d?", unaccented(re.sub(r"(?<=[a-z]{2})(?=[A-Z][a-z])", " ", heading))))
+    for role, pattern in _WHOLE_HEADINGS.items():
+        if re.fullmatch(pattern, words):
+            return BillColumn(position, heading, role)
+    text = f"{heading} ({below})" if below else heading
+    topics, unit, utility = topics_of(text), unit_in(text), utility_in(heading)
+    is_money = bool(currencies_in([text])) or (unit is None and bool(re.search(rf"\b(?:{_MONEY})\b", words)))
+    if is_money:
+        is_part = "/" in text or re.search(rf"\b(?:{_PART_OF_AN_AMOUNT})\b", words)
+        return None if is_part else BillColumn(position, heading, Role.PAID, utility)
+    if topics & {"not demand", "price", "register"} or re.search(
+        r"\b(?:per|contract\w*|contrat\w*|readings?)\b", words
+    ):
+        return None
+    if unit is None and len(sides := topics & {"start", "end"}) == 1:
+        return BillColumn(position, heading, Role.START if "start" in sides else Role.END)
+    name = " ".join(re.sub(_NO_PART_OF_A_NAME, " ", heading.replace("_", " ")).split()).strip(" ,:-")
+    band = name if re.search(rf"\b(?:{_BAND})\b", words) else ""
+    if unit and unit.is_rate:
+        return BillColumn(position, heading, Role.PEAK, Utility.ELECTRICITY, unit, band)
+    if (
+        unit
+        or "other" not in topics
+        and (utility or re.search(r"\b(?:usage|use|quantity|consum\w+|verbrauch)\b", words))
+    ):
+        is_gas_unit = unit is not None and unit.kind.startswith("gas")
+        return BillColumn(position, heading, Role.USE, Utility.GAS if is_gas_unit else utility, unit, band)
+    return None
+
+
+def utility_in(text: str) -> Utility | None:
+    topics = topics_of(text)
+    if re.search(r"\b(?:gas|gaz|erdgas|gasverbrauch)\b", unaccented(text).replace("_", " ")):
+        return Utility.GAS
+    return Utility.ELECTRICITY if "electricity" in topics and "not demand" not in topics else None
+
+
+def unit_in(text: str) -> Unit | None:
+    """Portfolio Manager spells its units out in brackets, and means a million cubic feet by Mcf."""
+    plain = unaccented(text)
+    if feet := re.search(r"(million|thousand|hundred|) ?cubic f[eo]+t", plain):
+        ccf = unit_called("ccf", True)
+        return ccf and (ccf if feet[1] == "hundred" else times(_CUBIC_FEET[feet[1]], ccf))
+    if "million btu" in plain:
+        return unit_called("MMBtu", True)
+    units = demand_units(re.sub(r"(?i)\((?:thousand|million) (?:watt|btu).*\)", "", text))
+    return units.pop() if len(units) == 1 else None

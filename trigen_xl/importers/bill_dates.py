@@ -1,0 +1,83 @@
+"""The dates of the rows of a table of bills."""
+
+from __future__ import annotations
+
+import calendar
+import datetime
+import re
+from collections.abc import Mapping
+from itertools import pairwise
+
+from trigen_xl.importers.bill_columns import Role
+from trigen_xl.importers.options import ImportOptions, Question, QuestionError
+from trigen_xl.importers.stamps import Day, serial_stamp, stamp_of
+from trigen_xl.model.bills import ONE_DAY
+from trigen_xl.model.messages import Note, refusal, say
+
+Dates = tuple[datetime.date, datetime.date]
+_ORDERS = {"dmy": "day, month, year", "mdy": "month, day, year", "ymd": "year, month, day"}
+_USUAL_DAYS = range(25, 96)  # from a short month to a quarter
+
+
+def day_in(cell: str, is_month: bool) -> Day | None:
+    """A month, such as Jan 2025 or 2025-01, is its first day."""
+    if is_month and (numbers := re.fullmatch(r"(\d{4})[-/.](\d\d?)|(\d\d?)[-/.](\d{4})", cell)):
+        return Day((int(numbers[1] or numbers[4]), int(numbers[2] or numbers[3]), 1), ("ymd",))
+    if is_month and (named := re.fullmatch(r"([^\W\d]+)\.?[-/ ]+(?:de )?(\d\d|\d{4})", cell)):
+        cell = f"1 {named[1]} {named[2]}"
+    stamp = stamp_of(cell) or serial_stamp(cell)
+    return stamp.day if stamp and stamp.day and stamp.day.has_year else None
+
+
+def dates_of(days: Mapping[Role, list[Day]], is_dotted: bool, options: ImportOptions, notes: list[Note]) -> list[Dates]:
+    """Each row's first and last day, in the order of day and month that makes the likeliest bills."""
+    open_days = [day for column in days.values() for day in column if len(day.orders) > 1]
+    orders = open_days[0].orders if open_days else ("ymd",)
+    orders = (options.date_order,) if options.date_order in orders else orders
+    readings = {str(order): dates for order in orders if (dates := _read_as(days, str(order)))}
+    if not readings:
+        remedy = "Mend the date, or give --date-order."
+        bad = (day for column in days.values() for day in column if not any(day.date(str(one), 0) for one in orders))
+        example = next(("/".join(map(str, day.numbers)) for day in bad), None)
+        raise refusal("The dates are not all valid in one order of day and month.", remedy, example)
+    merits = {order: _merit(_periods(dates, [])) for order, dates in readings.items()}
+    best = [order for order in readings if merits[order] == max(merits.values())]
+    if any(readings[order] != readings[best[0]] for order in best) and not (is_dotted and "dmy" in best):
+        text = "The bills' dates can be read in several ways."
+        raise QuestionError(Question("date_order", text, {order: _ORDERS[order] for order in best}))
+    if open_days:
+        notes.append(say("Dates are read as {order}.", order=_ORDERS[best[0]]))
+    return _periods(readings[best[0]], notes)
+
+
+def _read_as(days: Mapping[Role, list[Day]], order: str) -> dict[Role, list[datetime.date]] | None:
+    dates = {role: [date for day in column if (date := day.date(order, 0))] for role, column in days.items()}
+    is_valid = all(len(dates[role]) == len(days[role]) for role in days)
+    return dates if is_valid and all(1900 < date.year < 2200 for column in dates.values() for date in column) else None
+
+
+def _merit(periods: list[Dates]) -> int:
+    """Bills last a month or a few, and follow each other."""
+    distinct = sorted(set(periods))
+    following = sum(0 <= (later[0] - earlier[1]).days <= 1 for earlier, later in pairwise(distinct))
+    return following + sum((end - start).days in _USUAL_DAYS for start, end in distinct)
+
+
+def _periods(dates: Mapping[Role, list[datetime.date]], notes: list[Note]) -> list[Dates]:
+    if Role.START in dates and Role.END in dates:
+        return list(zip(dates[Role.START], dates[Role.END], strict=True))
+    role, column = next(iter(dates.items()))
+    distinct = sorted(set(column))
+    if role is Role.MONTH:
+        notes.append(say("Each bill is taken to cover the calendar month of its date."))
+        return [
+            (date.replace(day=1), date.replace(day=calendar.monthrange(date.year, date.month)[1])) for date in column
+        ]
+    gaps = sorted(later - earlier for earlier, later in pairwise(distinct)) or [30 * ONE_DAY]
+    usual = gaps[len(gaps) // 2]
+    notes.append(say("The file gives one date for each bill; each is taken to follow the one before without a gap."))
+    if role is Role.END:
+        before = dict(zip(distinct, [distinct[0] - usual, *distinct], strict=False))
+        return [(before[date] + ONE_DAY, date) for date in column]
+    after = dict(zip(distinct, [*distinct[1:], distinct[-1] + usual], strict=True))
+    return [(date, after[date] - ONE_DAY) for date in column]

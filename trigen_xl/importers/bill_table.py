@@ -1,0 +1,219 @@
+"""A file's table of bills as quantities, each with its dates, utility, meter and band."""
+
+from __future__ import annotations
+
+import math
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+from trigen_xl.importers.bill_columns import BillColumn, Role, headings_of_bills, unit_in, utility_in
+from trigen_xl.importers.bill_dates import Dates, dates_of, day_in
+from trigen_xl.importers.cell_numbers import numbers_of
+from trigen_xl.importers.files import Row, Sheet, load
+from trigen_xl.importers.options import ImportOptions, Question, QuestionError
+from trigen_xl.importers.stamps import Day, unaccented
+from trigen_xl.importers.table import Column, Entry, Table, is_number
+from trigen_xl.importers.units import Unit, unit_called
+from trigen_xl.model.bills import Utility
+from trigen_xl.model.messages import Findings, Note, refusal, say
+
+_PORTFOLIO_MANAGER_SHEET = "Meter Entries"
+_NO_VALUE = ("", "-", "–", "n/a", "na", "not available", "none")
+_TOTAL = re.compile(r"\b(?:\w*total\w*|sum|summe|soma|gesamt\w*|average|mean)\b")
+_NUMERIC = (Role.USE, Role.PEAK, Role.PAID)
+_MOST_ROWS = 20_000  # ten years of a hundred and fifty meters
+
+
+@dataclass(frozen=True)
+class Quantity:
+    """One number of a bill."""
+
+    dates: Dates
+    utility: Utility
+    meter: str
+    band: str
+    role: Role
+    value: float
+    unit: Unit | None  # None for money
+
+
+def quantities_in(path: Path, stated: Utility | None, options: ImportOptions, notes: list[Note]) -> list[Quantity]:
+    """`stated` is the utility of the columns that do not name theirs."""
+    sheet = _sheet(path, options, notes)
+    if len(sheet.rows) > _MOST_ROWS:
+        raise refusal(f"The file has more than {_MOST_ROWS:,} rows.", "Read meter data with `import demand`.")
+    last_heading, columns = headings_of_bills(sheet.rows)
+    headings = [row.cells for row in sheet.rows[: last_heading + 1]]
+    table = _BillTable([row for row in sheet.rows[last_heading + 1 :] if row.cells not in headings], columns, notes)
+    table.keep_one_property(options.column)
+    table.keep_electricity_and_gas()
+    dates = table.keep_dated(options)
+    return list(table.quantities(dates, stated, sheet.separator, options))
+
+
+def _sheet(path: Path, options: ImportOptions, notes: list[Note]) -> Sheet:
+    try:
+        return load(path, options, notes)
+    except QuestionError as error:
+        if options.sheet is not None or _PORTFOLIO_MANAGER_SHEET not in error.question.choices:
+            raise
+        return load(path, replace(options, sheet=_PORTFOLIO_MANAGER_SHEET), notes)
+
+
+def _meaning(column: BillColumn, uses: list[BillColumn]) -> object:
+    """What two columns share if they may hold the same. An amount is told apart by the use on its left."""
+    before = [use for use in uses if use.position < column.position and column.role is Role.PAID]
+    return column.role, column.utility or (before[-1].utility if before else None), column.band
+
+
+class _BillTable:
+    def __init__(self, rows: list[Row], columns: list[BillColumn], notes: list[Note]) -> None:
+        self.rows, self.columns, self.notes, self.findings = rows, columns, notes, Findings()
+
+    def _first(self, role: Role) -> BillColumn | None:
+        return next((column for column in self.columns if column.role is role), None)
+
+    def _text(self, row: Row, role: Role) -> str:
+        column = self._first(role)
+        return row.at(column.position) if column and row.at(column.position).lower() not in _NO_VALUE else ""
+
+    def keep_one_property(self, wanted: str | None) -> None:
+        names = list(dict.fromkeys(filter(None, (self._text(row, Role.PROPERTY) for row in self.rows))))
+        if len(names) < 2:
+            return
+        fitting = [name for name in names if wanted and wanted.casefold() in name.casefold()]
+        fitting = [name for name in fitting if name.casefold() == str(wanted).casefold()] or fitting
+        if len(fitting) != 1:
+            text = "The file holds the bills of several properties. Which one is to be read?"
+            raise QuestionError(Question("column", text, {name: name for name in fitting or names}))
+        self.rows = [row for row in self.rows if self._text(row, Role.PROPERTY) == fitting[0]]
+
+    def keep_electricity_and_gas(self) -> None:
+        kinds = {self._text(row, Role.UTILITY) for row in self.rows} - {""}
+        others = {kind for kind in kinds if utility_in(kind) is None or re.search("(?i)wind|on.?site", kind)}
+        if others == kinds:  # the column tells something else, such as estimated from actual
+            self.columns = [column for column in self.columns if column.role is not Role.UTILITY]
+            if any(re.search(r"(?i)water|oil|steam|propane|diesel", kind) for kind in kinds):
+                raise refusal("The file holds no bills for electricity or gas.", "Export those meters.", min(kinds))
+        elif others:
+            self.notes.append(
+                say("Left out, as neither bought electricity nor gas: {kinds}.", kinds=", ".join(sorted(others)))
+            )
+            self.rows = [row for row in self.rows if self._text(row, Role.UTILITY) not in others]
+
+    def keep_dated(self, options: ImportOptions) -> list[Dates]:
+        """Keep the rows that are bills, and return their dates."""
+        dated = {role: column for role in (Role.START, Role.END) if (column := self._first(role))}
+        if not dated and (month := self._first(Role.MONTH)):
+            dated = {Role.MONTH: month}
+        days: dict[Role, list[Day]] = {role: [] for role in dated}
+        kept = []
+        for row in self.rows:
+            found = {role: day_in(row.at(column.position), role is Role.MONTH) for role, column in dated.items()}
+            if all(found.values()):
+                kept.append(row)
+                for role, day in found.items():
+                    days[role] += [day] if day else []
+            elif self._is_bill(row):
+                cell = next(row.at(dated[role].position) for role, day in found.items() if not day)
+                message = f"Line {row.line} has no date that can be read."
+                self.findings.add("", message, "Give it day, month and year, as in 2025-01-31.", cell or None)
+        self.findings.raise_any()
+        if not kept:
+            raise refusal("The file has headings, but no bills under them.", "Export it again, with the bills.")
+        self.rows = kept
+        is_dotted = any(re.search(r"\d\.\d+\.", kept[0].at(column.position)) for column in dated.values())
+        return dates_of(days, is_dotted, options, self.notes)
+
+    def _is_bill(self, row: Row) -> bool:
+        """Whether a row without dates has a use, and is no line of totals."""
+        has_use = any(is_number(row.at(column.position)) for column in self.columns if column.role is Role.USE)
+        return has_use and not _TOTAL.search(unaccented(" ".join(row.cells)))
+
+    def quantities(
+        self, dates: list[Dates], stated: Utility | None, separator: str, options: ImportOptions
+    ) -> Iterator[Quantity]:
+        columns = self._numeric_columns()
+        entries = [Entry(row.line, Day((), ()), 0) for row in self.rows]
+        cells = [Column(one.heading, 0, entries, [row.at(one.position) for row in self.rows]) for one in columns]
+        for column, own in zip(columns, cells, strict=True):
+            values = numbers_of(Table(cells), own, separator, options, self.notes)
+            for row, period, cell, value in zip(self.rows, dates, own.cells, values.tolist(), strict=True):
+                if cell.lower() in _NO_VALUE:
+                    continue
+                if math.isnan(value) or (value < 0 and column.role is not Role.PAID):
+                    message = f"Line {row.line} has no number of 0 or more under {column.heading}."
+                    self.findings.add("", message, "Mend the cell, or empty it.", cell)
+                    continue
+                utility = utility_in(self._text(row, Role.UTILITY)) or self._utility(row, column, columns, stated)
+                if column.role is Role.PEAK and utility is Utility.GAS:
+                    continue
+                unit = None if column.role is Role.PAID else self._unit(row, column, cell, options)
+                band = (column.band or self._text(row, Role.BAND)) if utility is Utility.ELECTRICITY else ""
+                yield Quantity(period, utility, self._text(row, Role.METER), band, column.role, value, unit)
+        self.findings.raise_any()
+        self.notes.append(say("Columns read: {names}.", names="; ".join(column.heading for column in columns)))
+
+    def _numeric_columns(self) -> list[BillColumn]:
+        """Those that are read: bands before their total, and one amount for each utility."""
+        found = [
+            column
+            for column in self.columns
+            if column.role in _NUMERIC and any(re.search(r"\d", row.at(column.position)) for row in self.rows)
+        ]
+        uses = [column for column in found if column.role is Role.USE]
+        if not uses:
+            raise refusal("The bills have dates, but no use.", "Export them again, with the kWh or the gas.")
+        if sum(bool(column.band) for column in uses) > 1:
+            found = [one for one in found if one not in uses or one.band or one.utility is Utility.GAS]
+        else:  # "Peak (kW)" is then the peak at any time
+            found = [replace(one, band="") for one in found if not (one in uses and one.band and len(uses) > 1)]
+        banded = {column.band.casefold() for column in found if column.role is Role.USE and column.band}
+        peaks = [column for column in found if column.role is Role.PEAK]
+        found = [
+            replace(one, band="") if one in peaks and (len(peaks) == 1 or one.band.casefold() not in banded) else one
+            for one in found
+        ]
+        kept = []
+        for column in found:
+            rivals = [one for one in found if _meaning(one, uses) == _meaning(column, uses)]
+            totals = [one for one in rivals if _TOTAL.search(unaccented(one.heading))]
+            if len(rivals) == 1 or totals == [column] or column.role is Role.PEAK:
+                kept.append(column)
+            elif len(totals) != 1 and column.role is Role.USE:
+                names = "; ".join(one.heading for one in rivals)
+                raise refusal("Several columns may hold the same use.", "Keep one, or head their sum Total.", names)
+            elif len(totals) != 1:
+                self.notes.append(say("{name} is left out: head the whole amount Total.", name=column.heading))
+        return kept
+
+    def _utility(self, row: Row, column: BillColumn, columns: list[BillColumn], stated: Utility | None) -> Utility:
+        """As the heading or the unit says. An amount belongs to the nearest use on its left."""
+        if column.utility:
+            return column.utility
+        if column.role is Role.PAID:
+            uses = [one for one in columns if one.role is Role.USE and is_number(row.at(one.position))]
+            utilities = {self._utility(row, one, columns, stated) for one in uses}
+            if len(utilities) > 1 and sum(one.role is Role.PAID for one in columns) == 1:
+                remedy = "Head it Electricity cost or Gas cost, or remove it."
+                raise refusal("One amount stands beside both electricity and gas.", remedy, column.heading)
+            before = [one for one in uses if one.position < column.position] or uses[:1]
+            return self._utility(row, before[-1], columns, stated) if before else stated or Utility.ELECTRICITY
+        unit = column.unit or unit_in(self._text(row, Role.UNIT))
+        if unit and unit.kind.startswith("gas"):
+            return Utility.GAS
+        if stated is None and not any(one.role is Role.PEAK or one.band or one.utility for one in columns):
+            text = "The file does not say whether its bills are for electricity or for gas."
+            raise QuestionError(Question("utility", text, {"electricity": "electricity", "gas": "gas"}))
+        return stated or Utility.ELECTRICITY
+
+    def _unit(self, row: Row, column: BillColumn, cell: str, options: ImportOptions) -> Unit:
+        named = column.unit or unit_in(self._text(row, Role.UNIT)) or unit_in(cell.lstrip("0123456789., "))
+        unit = named or (unit_called(options.unit, True) if options.unit else None)
+        if unit is None or unit.is_rate != (column.role is Role.PEAK) or unit.kind == "cold":
+            text = f"The file does not make clear the unit of {column.heading} on line {row.line}."
+            choices = {name: name for name in ("kWh", "MWh", "therm", "m3", "ccf", "GJ", "MMBtu")}
+            raise QuestionError(Question("unit", text, choices, open_ended=True))
+        return unit
