@@ -2,12 +2,15 @@
 
 import datetime
 import json
+import shutil
 from dataclasses import replace
 
 import numpy as np
 import pytest
+from checkout import FORMAT_1
 from small_cases import year_case
 
+from trigen_xl import api
 from trigen_xl.engine.appraise import run_reference
 from trigen_xl.importers.options import QuestionError
 from trigen_xl.importers.tariff_merge import TariffChoice
@@ -155,3 +158,12 @@ def test_a_contract_survives_an_update_that_renames_its_charge(take, tmp_path):
     case, _, _ = take(energy(FLAT, name="General"))
     old = replace(case, demand_charges=(replace(case.demand_charges[0], name="Monthly demand 1", contracted_kw=90.0),))
     assert with_urdb_tariff(old, tmp_path / "rate.json")[0].demand_charges[0].contracted_kw == 90
+
+
+def test_an_older_workbook_takes_what_it_has_room_for_and_names_the_rest(tmp_path):
+    book = shutil.copy(FORMAT_1.with_stem("format-2"), tmp_path / "old.xlsx")
+    record = energy(FLAT, country="Brazil", fueladjustmentsmonthly=[0.01] * 12, mincharge=12, minchargeunits="$/day")
+    (tmp_path / "rate.json").write_text(json.dumps(record))
+    notes = api.import_tariff(book, tmp_path / "rate.json", replace=True)
+    assert "Not modelled in this older workbook: Fuel adjustment." in notes
+    assert api.read(book).tariffs[0].minimum_per_month == pytest.approx(365)

@@ -10,6 +10,7 @@ from trigen_xl.engine.appraise import appraise, optimise
 from trigen_xl.engine.indicators import eu_split_of, indicators_of
 from trigen_xl.engine.quality import Chpqa, Work, eu_references
 from trigen_xl.model.case import Case
+from trigen_xl.model.doubts.review import slips
 from trigen_xl.model.finance import FORMER_EU
 from trigen_xl.model.incentives import Basis, Earner, EnergyUnit, Incentive, PaidAs, QualityTest
 from trigen_xl.model.names import with_values
@@ -137,3 +138,8 @@ def test_the_engine_stops_once_the_hours_that_made_it_pay_are_used():
 def test_a_row_that_cannot_be_paid_as_typed_is_refused(bad, cell):
     case = replace(day_case(POWER_KW, HEAT_KW, 0), incentives=(bad,))
     assert [one.name for one in problems_of(case, ("optimum",))] == [f"incentives[1].{cell}"]
+
+
+def test_a_rate_in_cents_is_doubted_but_one_per_mwh_is_not():
+    case = site(row(Basis.GENERATED, 8.0), row(Basis.FUEL, 8.0, per=EnergyUnit.MWH))
+    assert [doubt.name for doubt in slips(case, ["optimum"]) if "incentives" in doubt.name] == ["incentives[1].rate"]

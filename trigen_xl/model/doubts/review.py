@@ -13,6 +13,7 @@ from trigen_xl.model.doubts.doubt import Doubt
 from trigen_xl.model.doubts.electricity import electricity_slips
 from trigen_xl.model.doubts.gas import gas_slips
 from trigen_xl.model.doubts.in_use import in_use
+from trigen_xl.model.doubts.incentives import incentive_slips
 from trigen_xl.model.doubts.loads import loads_of
 from trigen_xl.model.doubts.performance import performance_slips
 from trigen_xl.model.doubts.price_level import price_level
@@ -59,6 +60,7 @@ def _site_slips(case: Case, invests: bool) -> Iterator[Doubt]:
     if level:
         yield from cost_slips(case, used, level, site_kw)
         yield from quote_slips(case, used, level)
+        yield from incentive_slips(case, level, invests)
     if site_kw:
         yield from size_slips(case, used, loads, site_kw)
     yield from performance_slips(case, used)
