@@ -15,6 +15,7 @@ from typing import TYPE_CHECKING, Any, TypeVar
 
 from trigen_xl import shipped
 from trigen_xl.model.case import Case
+from trigen_xl.model.from_pandas import without_pandas
 from trigen_xl.model.messages import InputError, Note, Problem, refusal
 from trigen_xl.model.overrides import override
 from trigen_xl.studies.kept import keep, kept
@@ -43,7 +44,7 @@ def new(path: FilePath, example: str | Case | None = None, *, overwrite: bool = 
     template.check_new(path, overwrite)
     case = shipped.example(example) if isinstance(example, str) else example or Case()
     path.parent.mkdir(parents=True, exist_ok=True)
-    template.build(path, case)
+    template.build(path, without_pandas(case))
     return path
 
 
@@ -69,7 +70,7 @@ def check(book: FilePath | Book, *, studies: Studies = None, overrides: Override
 
 def solve(case: Case, *, studies: Studies = None, overrides: Overrides = None, progress: Progress = silent) -> Results:
     """Run studies on a `Case`, with no workbook. By default the ticked studies run."""
-    return _inputs(case, studies, overrides).solve(progress)
+    return _inputs(without_pandas(case), studies, overrides).solve(progress)
 
 
 def run(

@@ -89,7 +89,7 @@ def money(amount):
 def test_the_figures_are_the_runs(results, pages):
     cash, text = results.optimum.appraisal.cash, " ".join(pages)
     assert all(figure in pages[1] for figure in (money(cash.npv), money(cash.investment), f"{cash.irr.value:.1%}"))
-    assert all(money(figure) in text for figure in (results.risk.p10.value, results.grid.cells[0].npv))
+    assert all(money(figure) in text for figure in (results.risk.p10.value, results.grid_study.cells[0].npv))
     assert "placeholder for: heat pump, heat store" in text
 
 

@@ -204,3 +204,8 @@ def test_a_required_cut_in_co2_holds_with_the_failures_counted():
     values = {"carbon_required_cut": 0.2, "grid_co2_kg_per_kwh": 0.6, "engine_cost_per_size": 9000.0}
     best = optimise(day_case(1000, 1000, 0, **{**FAILING, **values}))
     assert best.plant.co2_kg[0] / best.reference.co2_kg[0] == pytest.approx(0.8, abs=1e-4)
+
+
+def test_a_planned_stop_costs_no_running_hours_on_typical_days():
+    values = {"engine_planned_hours": 876.0, "engine_om_per_kwh": 0.0, "engine_om_per_running_hour": 2.0}
+    assert run(day_case(1000, 0, 0, buy=0.2, **{**PLANT, **values})).plant.costs["om"][0] == pytest.approx(2 * 7884)

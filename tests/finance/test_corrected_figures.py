@@ -98,7 +98,7 @@ def test_the_key_figures_by_hand(mixed):
 
 
 def test_a_grid_cell_has_the_optimums_indicators(mixed):
-    cell = next(cell for cell in mixed.grid.cells if (cell.discount_rate, cell.exchange_rate) == (0.08, 1.0))
+    cell = next(cell for cell in mixed.grid_study.cells if (cell.discount_rate, cell.exchange_rate) == (0.08, 1.0))
     shown = mixed.optimum.indicators
     assert (cell.lcoe, cell.primary_energy_ratio) == pytest.approx((shown.lcoe_per_kwh, shown.primary_energy_ratio))
 
@@ -215,7 +215,7 @@ def test_a_rise_in_co2_is_said_in_words():
 
 def test_the_demos_verdicts_say_what_is_built_without_an_engine():
     found = trigen_xl.solve(trigen_xl.example("hospital"), studies=["optimum", "grid"])
-    without = sum(cell.npv > 0 and not cell.engine_kw for cell in found.grid.cells)
+    without = sum(cell.npv > 0 and not cell.engine_kw for cell in found.grid_study.cells)
     (headline,) = item(found, "NPV grid", "verdict").lines
     assert (
         without > 0 and f"In {without} of those it has no new engine, only: gas boiler, absorption chiller." in headline

@@ -146,7 +146,7 @@ def test_sensitivity_moves_every_quotes_price_by_the_same_share():
 @either_way
 def test_each_cell_of_the_grid_chooses_again(offer):
     case = offer(grid_discount_rates=(0.0, 0.2), grid_exchange_rates=(1.0,))
-    cells = trigen_xl.solve(case, studies="grid").grid.cells
+    cells = trigen_xl.solve(case, studies="grid").grid_study.cells
     assert [(cell.chosen, cell.npv) for cell in cells] == [best(by_hand(discount_rate=rate)) for rate in (0.0, 0.2)]
     assert cells[0].chosen != cells[1].chosen
 

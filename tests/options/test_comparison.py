@@ -59,7 +59,7 @@ def test_a_row_equals_a_separate_run_of_its_plant(results, name):
 
 def test_hours_and_dumped_heat_by_hand(results):
     """C's 115 kW minimum is above the night's 100 kW, and gives more heat than the night's 130 kW."""
-    rows = {row.name: row for row in results.options.rows}
+    rows = {row.name: row for row in results.options_study.rows}
     assert (rows["A"].running_hours, rows["A"].heat_dumped_kwh) == pytest.approx((8760, 0), abs=1e-3)
     dumped_kw = 115 * 0.47 / 0.38 - 130
     assert rows["C"].heat_dumped_kwh == pytest.approx(dumped_kw * 8 * 365, rel=1e-4)
@@ -67,9 +67,9 @@ def test_hours_and_dumped_heat_by_hand(results):
 
 
 def test_a_steps_irr_makes_its_extra_cash_worth_nothing(results):
-    rows = {row.name: row.appraisal for row in results.options.rows}
-    assert len(results.options.steps) >= 6
-    for step in results.options.steps:
+    rows = {row.name: row.appraisal for row in results.options_study.rows}
+    assert len(results.options_study.steps) >= 6
+    for step in results.options_study.steps:
         new, old = rows[step.name], rows[step.against]
         cheaper = [one.npv for one in rows.values() if one.cash.outlay < new.cash.outlay]
         assert old.npv >= max(cheaper) and step.npv == pytest.approx(new.npv - old.npv)
@@ -78,7 +78,7 @@ def test_a_steps_irr_makes_its_extra_cash_worth_nothing(results):
 
 
 def test_on_either_side_of_a_switching_price_separate_runs_have_another_winner():
-    found = compared(quoted(), ROWS[:3], options_switching_prices=True).options
+    found = compared(quoted(), ROWS[:3], options_switching_prices=True).options_study
 
     def winner(carrier, factor):
         plants = {name: typed(name, **{f"{carrier}_price_factor": factor}) for name in MACHINES}
@@ -100,14 +100,14 @@ def test_a_search_that_runs_out_of_time_claims_nothing(monkeypatch):
 
     monkeypatch.setattr(switching, "_seconds_for_each", lambda case: 0.0)
     results = compared(quoted(), ROWS[:2], options_switching_prices=True)
-    assert all(one.timed_out and one.factor is None for one in results.options.switches)
+    assert all(one.timed_out and one.factor is None for one in results.options_study.switches)
     assert "wins" not in " ".join(sections_of(results)["Options compared"].items[0].lines)
 
 
 @pytest.mark.parametrize("offer", [quoted, ticked])
 def test_with_nothing_typed_each_quote_and_unit_stands_alone_and_the_mix_is_the_optimum(offer):
     case = offer(pv_status=SIZED, pv_max_size=100.0, absorption_status=SIZED)
-    rows = compared(case).options.rows
+    rows = compared(case).options_study.rows
     assert [row.name for row in rows] == ["Do nothing", *MACHINES, "Engine with absorption chiller", "PV", "Best mix"]
     assert [list(row.built) for row in rows[:4]] == [[], ["engine"], ["engine"], ["engine"]]
     assert rows[-1].appraisal.npv == pytest.approx(trigen_xl.solve(case, studies="optimum").optimum.appraisal.npv)
@@ -115,7 +115,7 @@ def test_with_nothing_typed_each_quote_and_unit_stands_alone_and_the_mix_is_the_
 
 def test_an_old_boiler_stays_unless_the_option_has_a_new_one():
     case = quoted(reference_boiler_efficiency=0.7, boiler_status=SIZED)
-    found = compared(case).options
+    found = compared(case).options_study
     rows = {row.name: row.appraisal for row in found.rows}
     alone = trigen_xl.solve(typed("A", boiler_efficiency=0.7), studies="optimum").optimum.appraisal
     assert (rows["Do nothing"].npv, rows["A"].npv) == pytest.approx((0, alone.npv))
@@ -134,7 +134,7 @@ def test_an_option_that_cannot_meet_demand_has_a_reason_and_no_figures():
 def test_the_other_studies_detail_the_chosen_option(results):
     case = with_values(results.case, {"options_detailed": "a WITH a grant", "grid_exchange_rates": (1.0,)})
     detailed = trigen_xl.solve(with_values(case, {"grid_discount_rates": (0.08,)}), studies=["optimum", "grid"])
-    row = next(row for row in results.options.rows if row.name == "A with a grant")
+    row = next(row for row in results.options_study.rows if row.name == "A with a grant")
     assert [detailed.optimum.appraisal.npv, detailed.grid.cells[0].npv] == pytest.approx([row.appraisal.npv] * 2)
     assert (detailed.plant.finance.grant_share, detailed.case.finance.grant_share) == (0.2, 0.0)
 

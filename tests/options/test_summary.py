@@ -154,7 +154,7 @@ def _no_size(run, kw, npv):
 def _options(run, count, name, npv, cost, second, less):
     top = max(run.plants.values(), key=lambda plant: plant.npv)
     alone = run.by_hand(pv_status=ABSENT)
-    rows = [row.name for row in run.results.options.rows]
+    rows = [row.name for row in run.results.options_study.rows]
     assert (count, npv, cost) == (len(rows), near(top.npv), near(top.cash.investment)) and name in rows
     assert npv - less == near(alone[second].npv) == max(p.npv for p in alone.values() if p.npv < npv - 1)
 

@@ -18,6 +18,7 @@ from trigen_xl.engine.plant import Plant
 from trigen_xl.engine.quality import MOST_CO2_KG_PER_KWH, co2_kg_per_kwh, eu_references
 from trigen_xl.engine.results import Sizes
 from trigen_xl.engine.site import Site
+from trigen_xl.engine.stops import hours_in_service
 from trigen_xl.engine.timeline import Timeline
 from trigen_xl.model.case import Case
 from trigen_xl.model.messages import Note, Problem, ShortfallError, say, within_sentence
@@ -98,14 +99,14 @@ class Formulation:
         per_start, per_hour = cost_per_start(self.case), cost_per_running_hour(self.case, Sizes())
         for key, choice in network.switched.items():
             if key in per_hour:
-                programme.charge_running(choice, per_hour[key] * weight * timeline.hours)
+                programme.charge_running(choice, per_hour[key] * weight * hours_in_service(self.case, timeline, key))
             unit = self.case.units[key]
             if per_kw_hour := unit.technology.cost_per_running_kw_hour * unit.exchange_rate:
                 # A step's columns add up to the size, so these terms are the kW of the units that run.
                 running_kw = list(
                     zip(choice.columns, choice.running[choice.first] / unit.technology.count, strict=True)
                 )
-                programme.charge(running_kw, per_kw_hour * weight * timeline.hours)
+                programme.charge(running_kw, per_kw_hour * weight * hours_in_service(self.case, timeline, key))
             times_h = unit.technology.minimum_times_h
             if timeline.previous is not None and (key in per_start or any(times_h)):
                 prices, step_h = per_start.get(key, 0.0) * timeline.weight * weight, float(timeline.duration_h[0])

@@ -16,6 +16,7 @@ from trigen_xl.engine.incentives import eligible_kwh, incentive_costs
 from trigen_xl.engine.periods import Periods
 from trigen_xl.engine.results import Operation, Sizes
 from trigen_xl.engine.site import Site, Supply
+from trigen_xl.engine.stops import hours_in_service
 from trigen_xl.engine.timeline import Timeline
 from trigen_xl.model.case import Case
 from trigen_xl.model.earning import earnings_of
@@ -93,9 +94,9 @@ def _starts(timeline: Timeline, dispatch: Dispatch, key: str) -> Floats:
     return (running - running[..., timeline.previous]).clip(0) * timeline.weight
 
 
-def _running_h(timeline: Timeline, dispatch: Dispatch, key: str) -> Floats:
+def _running_h(case: Case, timeline: Timeline, dispatch: Dispatch, key: str) -> Floats:
     """How many hours a year each step stands for, summed over the identical units that run in it."""
-    return dispatch.running.get(key, np.zeros(dispatch.shape)) * timeline.hours
+    return dispatch.running.get(key, np.zeros(dispatch.shape)) * hours_in_service(case, timeline, key)
 
 
 def _monthly_om(case: Case, timeline: Timeline, sizes: Sizes, year: Dispatch) -> Floats:
@@ -103,7 +104,8 @@ def _monthly_om(case: Case, timeline: Timeline, sizes: Sizes, year: Dispatch) ->
     cost = sum((price * timeline.hours * year.kw(port) for port, price in om_per_kwh(case).items()), cost)
     cost = sum((price * _starts(timeline, year, key) for key, price in cost_per_start(case).items()), cost)
     cost = sum(
-        (price * _running_h(timeline, year, key) for key, price in cost_per_running_hour(case, sizes).items()), cost
+        (price * _running_h(case, timeline, year, key) for key, price in cost_per_running_hour(case, sizes).items()),
+        cost,
     )
     return timeline.by_month(np.add, cost) + _fixed_om(case, sizes) / 12
 
@@ -155,7 +157,7 @@ def _billed(
     kwh = {port: yearly(kw @ timeline.hours) for port, kw in dispatch.flows_kw.items()}
     starts = {key: yearly(_starts(timeline, dispatch, key).sum(axis=1)) for key in cost_per_start(case)}
     running_h = {
-        key: yearly(_running_h(timeline, dispatch, key).sum(axis=1)) for key in cost_per_running_hour(case, sizes)
+        key: yearly(_running_h(case, timeline, dispatch, key).sum(axis=1)) for key in cost_per_running_hour(case, sizes)
     }
     costs = {name: yearly(sum(one.get(name, 0.0) for one in by_category)) for name in CATEGORIES}
     costs["om"] = yearly_om(case, sizes, kwh, starts, running_h)

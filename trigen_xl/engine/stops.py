@@ -60,6 +60,11 @@ def in_service(case: Case, timeline: Timeline) -> dict[str, Floats]:
     return found
 
 
+def hours_in_service(case: Case, timeline: Timeline, key: str) -> Floats:
+    """How many hours a year a unit that is on in a step really runs: fewer, where its stops are spread over a month."""
+    return timeline.hours * (in_service(case, timeline).get(key, 1.0) if timeline.starts is None else 1.0)
+
+
 def assumed_downtime(case: Case, keys: tuple[str, ...]) -> Iterator[Note]:
     """What the availability of these engines was taken to mean."""
     for unit in (unit for unit in of_kind(case.units, Engine) if unit.key in keys):

@@ -105,7 +105,7 @@ def study_notes(results: Results) -> Iterator[Note]:
     """The notes that are no warnings, each once and under its study's name, since it holds for that study alone."""
     said = set(warnings_of(results))
     for study in results.studies:
-        for note in getattr(results, study).notes:
+        for note in results.of(study).notes:
             if note not in said:
                 said.add(note)
                 yield of_study(study, note)

@@ -61,7 +61,7 @@ def findings_of(results: Results) -> Iterator[Note]:
     if results.size_curve and results.size_curve.points:
         yield size_curve.headline(results.studied, results.size_curve)
     for study, (_, module) in ONE_SHEET.items():
-        if result := getattr(results, study):
+        if result := results.of(study):
             yield of_study(study, module.headline(results.studied, result))
 
 
@@ -82,7 +82,7 @@ def sections_of(results: Results) -> dict[str, Section]:
         cash = cash_flow.section(best.cash)
         sections["Cash flow"] = Section(cash.title, (*cash.items, *tariff_terms.by_charge(best)))
     for study, (sheet, module) in ONE_SHEET.items():
-        if result := getattr(results, study):
+        if result := results.of(study):
             sections[sheet] = module.section(results.studied, result)
         if study == "strategies" and result:
             sections["Strategy dispatch"] = strategy_dispatch.section(result)

@@ -151,7 +151,7 @@ def _of_the_option(results: Results) -> list[Note]:
 
 
 def _against_the_options(results: Results) -> Iterator[Note]:
-    winner = results.options.winner if results.options else None
+    winner = results.options_study.winner if results.options_study else None
     if not (winner and results.optimum):
         return
     best = results.optimum.appraisal

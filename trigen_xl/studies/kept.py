@@ -52,7 +52,7 @@ def kept(case: Case, studies: Iterable[str]) -> Results:
                 assert folder is not None
                 found[study], time = _read(folder / _name(inputs, study, found.get("optimum")), case)
                 times.append(time)
-    results = Results(case, **found)
+    results = Results.of_studies(case, found)
     return replace(results, computed_at=min(times)) if times else results
 
 
@@ -91,7 +91,7 @@ def _name(inputs: str, study: str, optimum: Any) -> str:
 
 def _write(path: Path, results: Results, study: str) -> None:
     packer = Packer(results.case)
-    packer.pack((getattr(results, study), results.computed_at))
+    packer.pack((results.of(study), results.computed_at))
     objects = np.frombuffer(json.dumps(packer.objects).encode(), np.uint8)
     temporary = path.with_name(f"{secrets.token_hex(8)}.npz")
     np.savez(temporary, objects, *packer.arrays)

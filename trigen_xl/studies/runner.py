@@ -18,6 +18,8 @@ from trigen_xl.model.studies import Run
 from trigen_xl.studies.progress import Progress, silent, within
 
 if TYPE_CHECKING:
+    from pandas import DataFrame
+
     from trigen_xl.studies.bill import BillResult
     from trigen_xl.studies.bridge import Bridge
     from trigen_xl.studies.carbon import CarbonResult
@@ -50,6 +52,12 @@ STUDIES = (
 )
 NEED_OPTIMUM = ("size_curve", "strategies", "sensitivity", "scenarios", "risk", "carbon", "ownership", "resilience")
 _QUICK = ("bill", "cba")
+_FIELDS = {"grid": "grid_study", "options": "options_study"}  # on `Results`, these studies' own names are DataFrames
+
+
+def _frames() -> Any:
+    """Importing pandas takes longer than most runs."""
+    return importlib.import_module("trigen_xl.studies.frames")
 
 
 def _now() -> datetime.datetime:
@@ -63,7 +71,7 @@ class Results:
     case: Case  # with the overrides in place
     optimum: OptimumResult | None = None
     bill: BillResult | None = None
-    grid: GridResult | None = None
+    grid_study: GridResult | None = None
     cba: CbaResult | None = None
     sensitivity: SensitivityResult | None = None
     scenarios: ScenariosResult | None = None
@@ -76,7 +84,18 @@ class Results:
     strategies: StrategiesResult | None = None
     carbon: CarbonResult | None = None
     resilience: ResilienceResult | None = None
-    options: OptionsResult | None = None
+    options_study: OptionsResult | None = None
+    ownership: OwnershipResult | None = None
+    bridge: Bridge | None = None  # from the NPV of the workbook's previous run
+    earlier_runs: tuple[Mapping[str, Any], ...] = ()  # the rows of its History sheet
+
+    @classmethod
+    def of_studies(cls, case: Case, found: Mapping[str, Any], **more: Any) -> Results:
+        """`found` has each result under its study's name."""
+        return cls(case, **{_FIELDS.get(name, name): result for name, result in found.items()}, **more)
+
+    def of(self, study: str) -> Any:
+        return getattr(self, _FIELDS.get(study, study))
 
     @cached_property
     def studied(self) -> Case:
@@ -88,19 +107,36 @@ class Results:
         """The resolved plant, with the chosen quote or catalogue entry in place. Only the optimum makes that choice."""
         return self.optimum.appraisal.case if self.optimum else self.studied
 
-    ownership: OwnershipResult | None = None
-    bridge: Bridge | None = None  # from the NPV of the workbook's previous run
-    earlier_runs: tuple[Mapping[str, Any], ...] = ()  # the rows of its History sheet
+    @property
+    def dispatch(self) -> DataFrame | None:
+        """The optimum's mean kW in each step of year 1."""
+        return _frames().dispatch(self.optimum.appraisal) if self.optimum else None
+
+    @property
+    def cash_flow(self) -> DataFrame | None:
+        """The optimum's, from year 0."""
+        return _frames().cash_flow(self.optimum.appraisal) if self.optimum else None
+
+    @property
+    def grid(self) -> DataFrame | None:
+        """A row for each cell of the NPV grid."""
+        index = ["equipment_tax", "discount_rate", "exchange_rate"]
+        return _frames().of_records(self.grid_study.to_json()["cells"], index) if self.grid_study else None
+
+    @property
+    def options(self) -> DataFrame | None:
+        """A row for each option that was compared."""
+        return _frames().of_records(self.options_study.to_json()["rows"], ["name"]) if self.options_study else None
 
     @property
     def studies(self) -> tuple[str, ...]:
         """The names of the studies that were run."""
-        return tuple(name for name in STUDIES if getattr(self, name) is not None)
+        return tuple(name for name in STUDIES if self.of(name) is not None)
 
     def to_json(self) -> dict[str, Any]:
         """One key per study that was run, and `set` where inputs were overridden."""
         found: dict[str, Any] = {
-            name: {**getattr(self, name).to_json(), "seconds": self.seconds.get(name)} for name in self.studies
+            name: {**self.of(name).to_json(), "seconds": self.seconds.get(name)} for name in self.studies
         }
         if self.bridge:
             found["optimum"]["bridge"] = self.bridge.to_json()
@@ -138,7 +174,7 @@ def run_studies(
     studies = plan(case, names)
     if problems := problems_of(case, studies):
         raise InputError(problems)
-    done: dict[str, Any] = {name: getattr(known, name) for name in studies if known and name in known.studies}
+    done: dict[str, Any] = {name: known.of(name) for name in studies if known and name in known.studies}
     studies = tuple(name for name in studies if name not in done)
     weights = {name: 0.1 if name in _QUICK else 1.0 for name in studies}
     seconds, studied = {}, detailed(case)
@@ -152,4 +188,4 @@ def run_studies(
         done[name] = study.run(case if name == "options" else studied, *base, within(progress, share, end))
         seconds[name] = time.perf_counter() - started
         share = end
-    return Results(case, seconds=seconds, **done)
+    return Results.of_studies(case, done, seconds=seconds)

@@ -93,7 +93,7 @@ def assumption_items(results: Results) -> list[Item | Assumptions]:
 def _as_used(results: Results) -> Case:
     """The resolved plant, with the units that only other options have."""
     plant = results.plant
-    others = [row.plant.case for row in (results.options.rows if results.options else ()) if row.appraisal]
+    others = [row.plant.case for row in (results.options_study.rows if results.options_study else ()) if row.appraisal]
     lacking: dict[str, Any] = {
         key: replace(results.case.sections[key], status=unit.status)
         for other in others

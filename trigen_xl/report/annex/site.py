@@ -181,7 +181,7 @@ def _tariff_rows(case: Case, tariff: Tariff) -> Iterator[Table]:
 def equipment_items(results: Results) -> list[Item]:
     case, chosen = results.studied, results.plant
     units = [unit for key, unit in chosen.units.items() if key not in chosen.chosen_units]
-    tried = [case, *(option.case for option in (alternatives(results.case) if results.options else ()))]
+    tried = [case, *(option.case for option in (alternatives(results.case) if results.options_study else ()))]
     quotes = dict.fromkeys(quote for one in tried for quote in one.used_quotes)
     entries = dict.fromkeys(entry for one in tried for entry in one.ticked)
     today = [unit.name_in_sentence for unit in units if not (unit.is_bought or unit.owner)]
@@ -204,7 +204,7 @@ def equipment_items(results: Results) -> list[Item]:
             for table in rows_table(case, "catalogue", entries, say("Catalogue entries that were tried"), ("use",))
         ),
         *rows_table(case, "quotes", [replace(one, use=True) for one in quotes], say("Quotes, as received"), ("use",)),
-        *(rows_table(results.case, "option_rows") if results.options else ()),
+        *(rows_table(results.case, "option_rows") if results.options_study else ()),
         _POINTS.filled(points),
         *rows_table(case, "load_points", [row for row in chosen.load_points if row.unit.key in chosen.units]),
         *rows_table(

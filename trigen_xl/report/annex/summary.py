@@ -32,7 +32,7 @@ def summary_items(results: Results, sections: Mapping[str, Section], left_out: C
         opening = [Remarks("findings", None, [*itertools.chain(*verdicts)]), *([prose(site)] if site else [])]
         return [*opening, *notes(warnings, say("Warnings and assumptions"))]
     findings = [
-        ONE_SHEET[study][1].headline(results.studied, getattr(results, study))
+        ONE_SHEET[study][1].headline(results.studied, results.of(study))
         for study in _OF_THE_DECISION
         if study in printed
     ]
