@@ -2,7 +2,7 @@
 
 All of it is live formulas on a hidden sheet, so it follows the typing. It shows the demand as given: only a run fits
 the hours to the peaks and the weather, and takes the chillers out of the billed electricity.
-The formulas have no saved values, so that no program can show an old one.
+The formulas are written without values, which makes every spreadsheet program work them out on opening.
 """
 
 from __future__ import annotations
@@ -187,6 +187,7 @@ def add_overview(styles: Styles, demand: Worksheet, areas: Mapping[str, Area], w
     billed = {"electricity": _billed_by_month(work, "electricity_kwh"), "heat": _heat_by_month(work)}
     figures = {carrier: _carrier(work, carrier, billed.get(carrier), days) for carrier in CARRIERS}
     totals = _totals_line(*(figures[carrier]["total"].reference for carrier in CARRIERS))
+    workbook.define_name("overview_totals", "=" + Area(demand.name, TOTALS_ROW, 0).reference)
     demand.write_formula(TOTALS_ROW, 0, totals, styles(bold=True, font_color=NAVY), "")
 
     by_month = _chart(styles, {"type": "column"}, "Demand by month", "Month", "kWh")

@@ -8,7 +8,7 @@ from pathlib import Path
 
 from trigen_xl.model.messages import InputError, Note, refusal, say
 from trigen_xl.workbook import atomic, backups
-from trigen_xl.workbook.book import Area, Block, Rows, Span, Uncalculated
+from trigen_xl.workbook.book import Area, Block, Rows, Span, Uncalculated, stored_at
 from trigen_xl.workbook.xlsx.package import Package
 from trigen_xl.workbook.xlsx.saved_values import bring_up_to_date
 from trigen_xl.workbook.xlsx.spreadsheet import Spreadsheet
@@ -59,7 +59,17 @@ class FileBook:
     def break_pages(self, sheet: str, rows: Sequence[int]) -> None:
         self.content.editor(sheet).break_pages(rows)
 
+    def _forget_demand_overview(self) -> None:
+        """Once a spreadsheet program has saved its values, LibreOffice would go on showing them."""
+        totals, workings = (self.names().get(f"overview_{name}") for name in ("totals", "workings"))
+        if totals and workings and stored_at(self.read(totals.sheet), totals.row, totals.column):
+            cells = [(workings.sheet, *cell) for cell in self.content.editor(workings.sheet).formulas()[0]]
+            if (totals.row, totals.column) in self.content.editor(totals.sheet).formulas()[0]:
+                cells.append((totals.sheet, totals.row, totals.column))
+            self.content.forget_values(cells)
+
     def recalculate(self, areas: Sequence[Area]) -> None:
+        self._forget_demand_overview()
         self.content.forget_calculation()
         before = Spreadsheet(Package(self.path, self._calculated_as), _WORKINGS)
         if bring_up_to_date(self.content, before, self._written, areas):

@@ -104,9 +104,9 @@ def check_demand(case: Case, findings: Findings) -> None:
     elif case.demand.split_electricity_bills and "electricity" not in billed:
         findings.add("demand_split_electricity_bills", "There are no electricity bills to split.", "Set it to No.")
     if not given[form][0]:
-        findings.add(
-            given[form][1], f"There is no demand in the form '{form}'.", "Fill this table, or choose another form."
-        )
+        tables = "the bills as received or the monthly totals" if form is DemandForm.MONTHLY_BILLS else "this table"
+        remedy = f"Fill {tables}, or choose another form."
+        findings.add(given[form][1], f"There is no demand in the form '{form}'.", remedy)
     elif form in (DemandForm.MONTHLY_BILLS, DemandForm.FULL_YEAR):
         if form is DemandForm.FULL_YEAR:
             check_series("year_demand", case.year_demand, findings)
