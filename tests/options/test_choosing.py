@@ -166,6 +166,12 @@ def test_absent_is_absent_and_the_unused_ones_are_mentioned(offer):
     assert any("is filled in here, but is not used" in note and "Absent" in note for note in results.notes)
 
 
+def test_the_annex_lists_the_grids_co2_that_was_in_force():
+    results = trigen_xl.solve(site(engine_status=ABSENT, carbon_region="United Kingdom"), studies="optimum")
+    (row,) = (row for row in assumption_items(results)[1].rows if row.label == "CO₂ of grid electricity")
+    assert (row.value, row.source) == ("0.2158", "Ember: United Kingdom, 2024")
+
+
 def test_an_empty_currency_is_local_but_an_older_workbook_keeps_its_meaning_and_says_so():
     new = trigen_xl.solve(ticked(exchange_rate=0.8), studies="optimum")
     assert (new.optimum.chosen, new.optimum.appraisal.npv) == best(by_hand())
@@ -182,7 +188,7 @@ def test_the_annex_lists_the_engine_that_the_run_used(offer):
     rows = {row.label: row for row in assumption_items(results)[1].rows if row.part == "engine"}
     kw, electric, _, price = MACHINES[results.optimum.chosen]
     assert rows["Electric efficiency"].value == f"{100 * electric:g}"
-    assert rows["Installed cost"].value == f"{price / kw:,g}"
+    assert rows["Installed cost"].value == f"{round(price / kw):,}"
     assert rows["Installed cost"].source.endswith(f": {results.optimum.chosen}")
     without_a_choice = trigen_xl.solve(offer(grid_discount_rates=(0.1,), grid_exchange_rates=(1.0,)), studies="grid")
     labels = {row.label for row in assumption_items(without_a_choice)[1].rows if row.part == "engine"}

@@ -101,7 +101,7 @@ def _nothing(run):
 
 
 @reads(r"The choice is '(\w)'\.")
-@reads(r"Chosen from the (?:quotes|catalogue): (\w)\.")
+@reads(r"Chosen from the catalogue: (\w)\.")
 @reads(r"The Options sheet asks for the option '(\w)'\.")
 def _choice(run, name):
     assert name == run.name
@@ -255,7 +255,7 @@ def test_every_sentence_is_true(offer, studies, values):
     items = sections_of(run.results)["Summary"].items
     of_inputs = set(run.results.notes)  # the warnings about cells have tests of their own
     lines = [line for item in items for line in getattr(item, "lines", ()) if line not in of_inputs]
-    assert len(lines) >= 3
+    assert len(lines) >= 2
     for line in lines:
         found = [(check, match) for pattern, check in READERS.items() if (match := pattern.fullmatch(line))]
         assert len(found) == 1, line

@@ -23,6 +23,7 @@ def show_results(output: Output, results: Results) -> None:
     output.say(results.case.project.title, "bold")
     rows = [(f"Set {name}", text) for name, text in results.overrides.items()]
     if results.optimum is not None:
+        rows += [("Choice", results.optimum.chosen)] if results.optimum.chosen else []
         rows += _optimum(results.optimum.appraisal)
     if results.strategies is not None:
         rows += _strategies(results.strategies, results.case.project.currency)

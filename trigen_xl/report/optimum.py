@@ -157,7 +157,7 @@ COST_CHART = Plot(
 )
 RANKING = Form(
     "ranking",
-    say("Quotes and catalogue entries, best first"),
+    say("Quotes and catalogue entries, each with the best other units"),
     (
         Field(say("Entry"), m.TEXT),
         NPV,

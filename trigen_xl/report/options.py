@@ -27,7 +27,7 @@ TABLE = Form(
     (
         Field(_OPTION.label, m.TEXT, "name"),
         Field(_INVESTMENT.label, m.MONEY, "investment"),
-        Field(say("Saving in year 1"), m.MONEY_A_YEAR),
+        Field(say("First-year saving"), m.MONEY_A_YEAR),
         NPV,
         Field(say("IRR"), m.PERCENT, "irr"),
         Field(say("Payback"), m.YEARS),
@@ -48,14 +48,14 @@ CO2_CHART = Plot(
 )
 STEPS = Form(
     "option_steps",
-    say("The return on each extra step of investment"),
+    say("The return on each extra step of investment, against the best cheaper option"),
     (
         _OPTION,
         Field(say("Extra investment"), m.MONEY),
         Field(say("Extra saving in year 1"), m.MONEY_A_YEAR),
         Field(say("Extra NPV"), m.MONEY, strong=True),
         Field(say("IRR of the step"), m.PERCENT),
-        Field(say("Against the best cheaper option"), m.SENTENCE),
+        Field(say("Against"), m.SENTENCE),
     ),
 )
 SWITCHES = Form(

@@ -117,8 +117,6 @@ def _of_the_choice(offer: Case, ranking: Sequence[tuple[str, Appraisal]]) -> Ite
         yield say("None of the quotes or catalogue entries is worth buying.")
     elif not offer.used_quotes:
         yield say("Chosen from the catalogue: {name}.", name=name)
-    elif len(ranking) > 1:
-        yield say("Chosen from the quotes: {name}.", name=name)
 
 
 def _over_all_candidates(offer: Case, ranking: Sequence[tuple[str, Appraisal]]) -> Iterator[Note]:

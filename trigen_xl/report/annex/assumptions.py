@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING, Any
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
 
 from trigen_xl.model.bills import utilities_in_use
 from trigen_xl.model.candidates import replaced_inputs
@@ -16,6 +16,7 @@ from trigen_xl.model.incentives import Basis, QualityTest
 from trigen_xl.model.messages import Note, say
 from trigen_xl.model.names import single_inputs
 from trigen_xl.model.validate import parts_used
+from trigen_xl.report.annex.as_used import as_used
 from trigen_xl.report.annex.inputs import rows_table, shown, unit_text
 from trigen_xl.report.annex.tables import Block, Column, block
 from trigen_xl.report.annex.voice import Voice
@@ -75,7 +76,7 @@ class Assumptions:
 
 
 def assumption_items(results: Results) -> list[Item | Assumptions]:
-    case, studies = _as_used(results), results.studies
+    case, studies = as_used(results), results.studies
     used = [part for part in parts_used(case, set(studies)) if part not in _NO_ASSUMPTIONS]
     rows = tuple(_assumptions(case, used, only=_CBA_ALONE if set(studies) == {"cba"} else None))
     opening = say(
@@ -88,19 +89,6 @@ def assumption_items(results: Results) -> list[Item | Assumptions]:
         used = [part for part in used if part != "monthly_bills"]
     tables: list[Table] = [table for part in _TABLES if part in used for table in rows_table(case, part)]
     return [prose(opening), Assumptions(rows), *tables]
-
-
-def _as_used(results: Results) -> Case:
-    """The resolved plant, with the units that only other options have."""
-    plant = results.plant
-    others = [row.plant.case for row in (results.options_study.rows if results.options_study else ()) if row.appraisal]
-    lacking: dict[str, Any] = {
-        key: replace(results.case.sections[key], status=unit.status)
-        for other in others
-        for key, unit in other.units.items()
-        if unit.is_bought and not unit.owner and key not in plant.units and key not in results.case.chosen_units
-    }
-    return replace(plant, **lacking)
 
 
 def assumptions_blocks(voice: Voice, item: Assumptions) -> Iterator[Block]:

@@ -26,6 +26,7 @@ _SHOWN = {
     "bill": ("chart",),
     "equipment": ("offer",),
     "optimum": ("sizes", "more_sizes", "costs", "energy_flows", "size_curve", "additions", "footprint"),
+    "options": ("options", "option_money", "option_switches"),
     "cash_flow": ("cash",),
 }
 
@@ -119,7 +120,8 @@ def _exhibits(draft: Draft) -> Iterator[Block]:
     figures = [block for block in draft.blocks if block["kind"] == "pictures" and block["key"] != "prices"]
     tables = [block for block in draft.blocks if block["kind"] == "table" and _is_short(block)]
     if draft.key not in _SHOWN:
-        yield from (*figures[:1], *tables[:1])
+        of_the_plant = [block for block in figures if block["key"] != "prices"]  # those only explain a dispatch
+        yield from (*of_the_plant[:1], *tables[:1])
     for key in _SHOWN.get(draft.key, ()):
         yield from (block for block in (*figures, *tables) if block["key"] == key)
 

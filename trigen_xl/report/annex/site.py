@@ -19,6 +19,7 @@ from trigen_xl.model.reference import old_units
 from trigen_xl.model.schedule import rows_of, tariff_named, tariffs_for_the_plant, tariffs_for_today
 from trigen_xl.model.tariff import ExportScheme, Tariff
 from trigen_xl.report import measures as m
+from trigen_xl.report.annex.as_used import as_used
 from trigen_xl.report.annex.inputs import rows_table, shown
 from trigen_xl.report.content import Field, Form, Ink, Item, Plot, Shape, Table, Value
 from trigen_xl.report.units import other_fuels
@@ -179,7 +180,7 @@ def _tariff_rows(case: Case, tariff: Tariff) -> Iterator[Table]:
 
 
 def equipment_items(results: Results) -> list[Item]:
-    case, chosen = results.studied, results.plant
+    case, chosen = results.studied, as_used(results)
     units = [unit for key, unit in chosen.units.items() if key not in chosen.chosen_units]
     tried = [case, *(option.case for option in (alternatives(results.case) if results.options_study else ()))]
     quotes = dict.fromkeys(quote for one in tried for quote in one.used_quotes)
@@ -192,8 +193,10 @@ def equipment_items(results: Results) -> list[Item]:
     if removed:
         sentences.append(say("Old units, which the project removes: {units}.", units=listed(removed)))
     sentences.append(say("Efficiencies are on the fuel's lower heating value (LHV)."))
+    if of_options := [unit.name_in_sentence for unit in units if (unit.owner or unit.key) not in case.units]:
+        sentences.append(say("Units of other options only: {units}.", units=listed(of_options)))
     if results.optimum and results.optimum.chosen:
-        sentences.append(say("The units below are those of the choice, '{name}'.", name=results.optimum.chosen))
+        sentences.append(say("The figures below are those of the choice, '{name}'.", name=results.optimum.chosen))
     offer = [[unit.name, unit.status, *_offered(chosen, unit)] for unit in units]
     points = [[unit.name, *_priced(chosen, unit, *point)] for unit in units for point in unit.price_points]
     return [
@@ -206,7 +209,7 @@ def equipment_items(results: Results) -> list[Item]:
         *rows_table(case, "quotes", [replace(one, use=True) for one in quotes], say("Quotes, as received"), ("use",)),
         *(rows_table(results.case, "option_rows") if results.options_study else ()),
         _POINTS.filled(points),
-        *rows_table(case, "load_points", [row for row in chosen.load_points if row.unit.key in chosen.units]),
+        *rows_table(chosen, "load_points", [row for row in chosen.load_points if row.unit.key in chosen.units]),
         *rows_table(
             case, "temperature_points", [row for row in chosen.temperature_points if row.unit.key in chosen.units]
         ),

@@ -93,10 +93,10 @@ def _switch(winner: Row, others: Sequence[Row], seconds: float, move: tuple[str,
 
 def _first_change(leader: _Npv, rivals: Sequence[_Npv], limit: float) -> tuple[float | None, str | None]:
     """The multiple nearest to 1 at which a rival overtakes the leader, and that rival's name."""
-    for npv in rivals:
-        npv(limit)  # the far end of its chord
     near, change = 1.0, None
     for far in (math.sqrt(limit), limit):
+        for npv in rivals:
+            npv(far)  # the far end of its chord
         # Where a rival crosses, a third option may be ahead of both already.
         passed: list[_Npv] = []
         while rival := _ahead_at(far, leader, [one for one in rivals if one not in passed]):
