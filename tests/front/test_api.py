@@ -24,6 +24,7 @@ SURFACE = {
     "read": "book",
     "run": "book studies overrides output progress",
     "solve": "case studies overrides progress",
+    "lay_out_market": "book market",
     "upgrade": "book output",
 }
 CLASSES = {"Case", "InputError", "Problem", "Results", "ShortfallError"}
