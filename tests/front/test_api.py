@@ -22,7 +22,7 @@ SURFACE = {
     "import_weather": "book file dry_run options",
     "new": "path example overwrite",
     "read": "book",
-    "run": "book studies overrides output progress",
+    "run": "book studies overrides output label progress",
     "solve": "case studies overrides progress",
     "lay_out_market": "book market",
     "upgrade": "book output",

@@ -43,7 +43,7 @@ class _Part(Enum):
 _INKS = {
     _Part.ENGINE: (Ink.PLANT, Ink.ENGINE_2, Ink.ENGINE_3, Ink.ENGINE_4),
     _Part.SOURCE: (Ink.SUN, Ink.SUN_2),
-    _Part.MACHINE: (Ink.LOSS, Ink.MACHINE_2, Ink.MACHINE_3, Ink.MACHINE_4),
+    _Part.MACHINE: (Ink.MACHINE_2, Ink.MACHINE_3, Ink.MACHINE_4, Ink.LOSS),
     _Part.STORE: (Ink.FOURTH,),
     _Part.SUPPLY: (Ink.REFERENCE,),
     _Part.USER: (Ink.THIRD, Ink.USER_2, Ink.USER_3),

@@ -141,7 +141,9 @@ def engine_share(optimum: OptimumResult) -> list[Note]:
         return []
     money, adds = without.case.project.currency, optimum.appraisal.npv - without.npv
     words = "The engine adds {money} {adds:,.0f} of that NPV: the best plant without one has {money} {npv:,.0f}."
-    return [say(words, money=money, adds=adds, npv=without.npv)]
+    if adds < 0:
+        words = "The engine takes {money} {adds:,.0f} off that NPV: the best plant without one has {money} {npv:,.0f}."
+    return [say(words, money=money, adds=abs(adds), npv=without.npv)]
 
 
 def _of_the_option(results: Results) -> list[Note]:

@@ -48,6 +48,13 @@ def _table_changed(case: Case, key: str) -> _Test:
     return _Test(f"ABS(SUM(table_{key})-{blank!r})>{_ROUNDING:.9f}", abs(total(case) - blank) > _ROUNDING)
 
 
+def _prices_typed(case: Case) -> _Test:
+    """A market's bands are laid out without prices."""
+    changed, column = _table_changed(case, "bands"), list(columns_of("bands")).index("price_per_kwh") + 1
+    has_prices = any(band.price_per_kwh is not None for band in case.bands)
+    return _Test(f"AND({changed.formula},COUNT(INDEX(table_bands,0,{column}))>0)", changed.holds and has_prices)
+
+
 def steps(case: Case, year_sheet: str) -> Iterator[Step]:
     def changed(*names: str) -> list[_Test]:
         return [_input_changed(case, name) if name in single_inputs() else _table_changed(case, name) for name in names]
@@ -59,7 +66,7 @@ def steps(case: Case, year_sheet: str) -> Iterator[Step]:
     yield Step(
         "Demand", "part_demand", "Type the bills, or import a meter file.", [*changed(*tables), has_year], "To do"
     )
-    yield Step("Electricity prices", "part_bands", "Type or import the tariff.", changed("bands"), _PLACEHOLDER)
+    yield Step("Electricity prices", "part_bands", "Type or import the tariff.", [_prices_typed(case)], _PLACEHOLDER)
     yield Step("Gas price", "gas_price", "In the unit of the bill.", changed("gas_price", "gas_prices"), _PLACEHOLDER)
     costs = changed("engine_cost_per_size", "price_points")
     yield Step("Engine's cost", "engine_cost_per_size", "From a quotation, or the Catalogue.", costs, _PLACEHOLDER)
