@@ -70,11 +70,13 @@ def test_a_quote_earns_what_its_figures_earn_on_the_equipment_sheet():
         ({"part_loads": (1.0, 0.5)}, "part_loads"),
         ({"part_fuel_kw": (26.0, 19.0)}, "part_fuel_kw"),
         ({"steam_kw": 151.0}, "steam_kw"),
+        ({"steam_kw": 1.0, "heat_kw": 0.0}, "steam_kw"),
+        ({"name": "b"}, "name"),
     ],
 )
 def test_an_impossible_quote_is_refused_at_its_cell(change, cell):
     with pytest.raises(InputError) as refused:
-        trigen_xl.solve(replace(site(), quotes=(replace(DATASHEET, **change),)))
+        trigen_xl.solve(replace(ticked(), quotes=(replace(DATASHEET, **change),)), studies="sensitivity")
     assert [problem.name for problem in refused.value.problems] == [f"quotes[1].{cell}"]
 
 

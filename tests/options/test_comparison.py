@@ -135,7 +135,7 @@ def test_the_other_studies_detail_the_chosen_option(results):
     case = with_values(results.case, {"options_detailed": "a WITH a grant", "grid_exchange_rates": (1.0,)})
     detailed = trigen_xl.solve(with_values(case, {"grid_discount_rates": (0.08,)}), studies=["optimum", "grid"])
     row = next(row for row in results.options_study.rows if row.name == "A with a grant")
-    assert [detailed.optimum.appraisal.npv, detailed.grid.cells[0].npv] == pytest.approx([row.appraisal.npv] * 2)
+    assert [detailed.optimum.appraisal.npv, detailed.grid_study.cells[0].npv] == pytest.approx([row.appraisal.npv] * 2)
     assert (detailed.plant.finance.grant_share, detailed.case.finance.grant_share) == (0.2, 0.0)
 
 

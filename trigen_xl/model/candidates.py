@@ -86,7 +86,7 @@ def _with_each_chiller(mover: _PrimeMover, chillers: list[Entry]) -> Iterator[Ca
 def _quoted(case: Case, quote: Quote) -> _PrimeMover:
     key, datasheet = case.quoted_unit, quote.datasheet(case.gas.hhv_per_lhv)
     _, electric_efficiency, heat_efficiency = datasheet[-1]
-    steam_share = quote.steam_kw / quote.heat_kw if quote.steam_kw else 0.0
+    steam_share = quote.steam_kw / quote.heat_kw if quote.heat_kw else 0.0
     guaranteed = {"availability": quote.availability, "planned_hours": None, "forced_outage": None}
     plant = _in_place(
         case,

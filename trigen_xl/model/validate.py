@@ -49,8 +49,8 @@ _FORM_PARTS = {
     DemandForm.TYPICAL_DAYS: ("typical_days", "typical_hours"),
     DemandForm.FULL_YEAR: ("year_demand",),
 }
-_ALWAYS = ("project", "finance", "yardsticks", "carbon", "year_carbon", "run")
-_INVESTMENT_PARTS = ("catalogue", "incentives", "overhauls", "price_points", "search", "quotes", "option_rows")
+_ALWAYS = ("project", "finance", "yardsticks", "carbon", "year_carbon", "run", "quotes")
+_INVESTMENT_PARTS = ("catalogue", "incentives", "overhauls", "price_points", "search", "option_rows")
 
 
 def problems_of(case: Case, studies: Iterable[str]) -> list[Problem]:

@@ -24,6 +24,8 @@ _FUEL_REMEDY = "Give the fuel input of one unit in kW, and check its heating val
 def check_quotes(case: Case, findings: Findings) -> None:
     check_unique(findings, "quotes", "name", [folded(quote.name) for quote in case.quotes], "name")
     for at, quote in enumerate(case.quotes, 1):
+        if any(folded(entry.name) == folded(quote.name) for entry in case.ticked):
+            findings.add(f"quotes[{at}].name", "A ticked catalogue entry has the same name.", "Rename one of the two.")
         if quote.use and _has_whole_points(quote, f"quotes[{at}].", findings):
             _check_datasheet(case, quote, f"quotes[{at}].", findings)
 
