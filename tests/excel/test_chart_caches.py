@@ -7,6 +7,7 @@ import openpyxl
 import pytest
 from checkout import parts_of
 
+from trigen_xl.workbook import demand_overview
 from trigen_xl.workbook.book import Area
 from trigen_xl.workbook.xlsx.chart_caches import ChartCaches
 from trigen_xl.workbook.xlsx.editor import SheetEditor
@@ -22,8 +23,9 @@ def caches_in(chart):
 
 
 def caches_of(path):
+    """Of the results' charts. Those on Demand plot formulas, which have no saved values."""
     charts = (text for name, text in parts_of(path).items() if name.startswith("xl/charts/chart"))
-    return [cache for chart in charts for cache in caches_in(chart)]
+    return [cache for chart in charts for cache in caches_in(chart) if demand_overview.SHEET not in cache[0]]
 
 
 def test_a_new_workbook_s_charts_have_caches_as_empty_as_their_cells(path):
@@ -51,7 +53,7 @@ def test_after_a_run_each_chart_carries_the_cells_that_it_plots(ran):
         area = Area.parse(cells)
         sheet = book[area.sheet]
         shown = [row + 1 for row in range(area.row, area.row + area.height) if not sheet.row_dimensions[row + 1].hidden]
-        values = [sheet.cell(row, area.column + 1).value for row in shown]
+        values = [sheet.cell(row, area.column + 1 + at).value for row in shown for at in range(area.width)]
         expected = {index: value for index, value in enumerate(values) if value not in (None, "")}
         assert points.keys() == expected.keys(), cells
         for index, value in expected.items():

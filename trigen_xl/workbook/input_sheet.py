@@ -129,6 +129,8 @@ class InputSheet:
         if self.parts[0] in SERIES_PARTS:
             about += " Only the first rows are printed."
         self.title(self.sheet.name, about)
+        if "bills" in self.parts:  # its totals stand under the title, and an upgrade copies the row above a heading
+            self._gap()
         self.add_parts()
         if not self.is_data:
             self.sheet.set_h_pagebreaks(page_breaks(self.shown, self.widths, True, 0.0))
