@@ -41,7 +41,7 @@ class LocalSearch:
         guide = survey.guides[0]
         return self.planner.draft(self.planner.with_best_peaks(survey.assessments[0], guide), guide, COARSE)
 
-    def _draft_at(self, sizes: Floats) -> Draft:
+    def draft_at(self, sizes: Floats) -> Draft:
         guide, planner = self.surveyor.nearest(sizes), self.planner
         if (key := (sizes.tobytes(), guide.shared.tobytes())) not in self._drafts:
             assessment = planner.lagrangian.assess(sizes, guide, planner.slack)
@@ -72,16 +72,16 @@ class LocalSearch:
         planner = self.planner
         steps = -step * np.maximum(sizes, 2 * planner.least_scales) * planner.is_switched
         if planner.task.running.thresholds and len(planner.scheduler.stores) < 2:
-            return self._searched(lambda trial: self._draft_at(trial).estimate, sizes, steps, _COARSE_TOLERANCE)
+            return self._searched(lambda trial: self.draft_at(trial).estimate, sizes, steps, _COARSE_TOLERANCE)
         return self._searched(lambda trial: self.survey(trial).bound, sizes, steps, tolerance)
 
     def first_plans(self, sizes: Floats) -> Survey:
         """From these sizes. Gives the survey of the best ones found."""
         planner, guides = self.planner, self.surveyor.guides
         if len(self.layout.totals.rows) and planner.is_switched.any():  # a first draft tells whether a total binds
-            self._draft_at(sizes)
+            self.draft_at(sizes)
         moved = self._switched_sizes(sizes, _COARSE_STEP, _COARSE_TOLERANCE)
-        draft = self._draft_at(sizes if planner.totals_bind else moved)
+        draft = self.draft_at(sizes if planner.totals_bind else moved)
         shared = draft.shared
         if len(sizes) and self.effort.allows() and (polished := planner.polish(draft.options, shared)):
             shared = polished.shared

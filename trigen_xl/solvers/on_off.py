@@ -20,6 +20,7 @@ from trigen_xl.solvers.task import Memory, Remembered, Task
 # The work for the proof (`effort.py`). The usual amount will do if it leaves at most `_FAIR` times the accepted gap.
 _USUAL_WORK, _MOST_WORK, _FAIR = 120, 700, 3.6
 
+_AT_ONCE = 0.6  # of the accepted gap: a first plan this near the relaxation's bound leaves little to gain
 _MOVED = 0.4  # the distance of sizes (`Surveyor.distance`) from which a new schedule may gain 0.1 %
 _RELAXATION_WORK = 30  # about what the LP before the search has taken
 
@@ -82,7 +83,11 @@ class OnOffSearch:
             planner.near_cost = relaxed.point.cost
         self.surveyor.guides = [guide]
         self.effort.work += _RELAXATION_WORK
-        survey = self.local.first_plans(self.local.allowed(guide.shared[self.sizes]))
+        sizes = self.local.allowed(guide.shared[self.sizes])
+        is_plain = not (layout.is_coupled or layout.peaks)  # the relaxation's sizes are then usually as good as any
+        if is_plain and self.local.draft_at(sizes).cost - bound <= _AT_ONCE * planner.allowance:
+            return self._solution(bound)
+        survey = self.local.first_plans(sizes)
         if not len(self.sizes):
             bound = max(bound, survey.bound)
         elif planner.best:
