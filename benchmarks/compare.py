@@ -35,6 +35,7 @@ from trigen_xl.model.case import Case
 from trigen_xl.model.demand import YearDemand
 from trigen_xl.model.names import with_values
 from trigen_xl.model.series import Series
+from trigen_xl.model.validate import problems_of
 from trigen_xl.studies.runner import NEED_OPTIMUM
 
 HOURLY = ("hotel-no-store", "hotel-store", "hospital-store-demand-charge")
@@ -94,8 +95,10 @@ def _rival(name: str, *arguments: Any) -> tuple[Any, float]:
 
 
 def _study(case: Case, name: str) -> tuple[Any, float]:
-    """Without the time of the optimum that it starts from."""
+    """Without the time to check its inputs, or that of the optimum that it starts from."""
     case, study = with_values(case, {"search_seconds": _NO_HURRY}), importlib.import_module(f"trigen_xl.studies.{name}")
+    if problems := problems_of(case, [name]):
+        raise trigen_xl.InputError(problems)
     base = (optimise(case),) if name in NEED_OPTIMUM else ()
     result, seconds = _timed(partial(study.run, case, *base))
     return result.to_json(), seconds

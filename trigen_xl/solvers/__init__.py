@@ -1,1 +1,23 @@
-"""Linear and mixed-integer programmes, and the ways to solve them. Nothing here knows a plant."""
+"""Linear and mixed-integer programmes, and the ways to solve them. Nothing here knows a plant.
+
+docs/method.md gives the formulation and the routes. Read the modules in this order:
+
+    What is asked     programme, task, search; layout puts a programme in the block form that all routes use
+    Independent steps benders, with master and linking; steps, simplex and matrix solve the steps' small LPs
+    Coupled steps     lp and interior, with standard_form, newton and tridiagonal; outer, hull and bills for integers
+    On/off plans      on_off, local, pattern and planner; scheduler, store_dp, modes and history
+    On/off bounds     spatial, surveyor and guide; lagrangian and peak_scan; effort ends the search
+    HiGHS             highs, sparse and coupled
+
+Each of these words has one meaning:
+
+    group       the steps of one billing month
+    segment     steps of a group that follow each other: the month, or a typical day
+    total       a row that is no step's own: a sum over steps, or a row of the bills
+    mode        one way to run a step, such as two engines on and the chiller off
+    guide       an LP's solution, whose duals a bound or a draft uses
+    assessment  the Lagrangian relaxation at one set of sizes, for one guide
+    survey      as many assessments as the blocks need, and the bound that they give together
+    draft       a dynamic programme's schedule, which an LP may then polish
+    allowance   the accepted gap, as a cost
+"""

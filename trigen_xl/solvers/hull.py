@@ -52,7 +52,7 @@ class HullMaster(Master):
     def __init__(self, linking: Linking, sizes: Ints, whole_blocks: bool) -> None:
         (low, high), (matrix, row_low, row_high) = linking.limits(), linking.rows()
         layout, groups = linking.layout, linking.layout.group_count
-        # The rows of a block that is out of season have a fixed binary. They and their own columns are left out.
+        # The rows of a block that is out of season have a fixed binary. They are left out.
         is_fixed = np.pad(layout.integer, (0, linking.count - len(layout.integer))) & (low == high)
         is_idle = matrix[:, is_fixed].any(axis=1)
         matrix, row_low, row_high = matrix[~is_idle] * ((low != 0) | (high != 0)), row_low[~is_idle], row_high[~is_idle]

@@ -19,7 +19,7 @@ from trigen_xl.solvers.task import Memory, Remembered, Task
 
 # The work for the proof (`effort.py`). The usual amount will do if it leaves at most `_FAIR` times the accepted gap.
 _USUAL_WORK, _MOST_WORK, _FAIR = 120, 700, 3.6
-
+_STALE_GAP = 1.5  # times the last search's gap: what its prices may leave open in a similar case
 _AT_ONCE = 0.6  # of the accepted gap: a first plan this near the relaxation's bound leaves little to gain
 _MOVED = 0.4  # the distance of sizes (`Surveyor.distance`) from which a new schedule may gain 0.1 %
 _RELAXATION_WORK = 30  # about what the LP before the search has taken
@@ -44,13 +44,12 @@ class OnOffSearch:
         planner.near_cost = known.point.cost
         survey = self.local.survey(self.local.allowed(known.point.shared[self.sizes]))
         draft, is_simple = self.local.draft(survey), len(layout.states) < 2 and not len(layout.totals.rows)
+        is_trusted = is_simple and known.drafts_well and not self.memory.proves and planner.best
         if len(self.sizes):
-            found = self._resized(survey, draft) if is_simple and known.drafts_well and not self.memory.proves else None
+            found = self._resized(survey, draft) if is_trusted else None
         else:
-            is_proven = planner.cost - survey.bound <= 1.5 * known.gap + planner.allowance
-            is_trusted = is_simple and known.drafts_well and not self.memory.proves and planner.best
+            is_proven = planner.cost - survey.bound <= _STALE_GAP * known.gap + planner.allowance
             found = self._solution(survey.bound) if is_proven or is_trusted else None
-        planner.best = planner.best if found else None
         return found
 
     def _resized(self, survey: Survey, draft: Draft) -> Solution | None:
@@ -75,7 +74,8 @@ class OnOffSearch:
 
         It `persists` with a wide gap unless a plain MILP is to follow. None where no plan was found.
         """
-        layout, planner, self.local.convex = self.layout, self.planner, self.master.cuts[:]
+        layout, planner = self.layout, self.planner
+        self.local.convex = self.master.cuts[:]
         unpriced = Duals(np.zeros_like(layout.row_low), np.empty(0), np.zeros_like(layout.totals.low))
         guide, bound = Guide(self.task.guess, unpriced, np.zeros_like(layout.low)), -np.inf
         if relaxed is not None:

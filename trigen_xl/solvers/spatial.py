@@ -30,6 +30,11 @@ _CORE = 1.2  # the switched sizes within this factor of the best are first cut f
 _FAR = 3.0  # accepted gaps' worth of equipment: from so far off, a guide's prices are stale
 _MOST_CUTS, _FEW_CUTS = 24, 3  # the latest lists of cuts that a box keeps; and, with blocks, that it keeps whole
 _NARROWEST = 1e-4  # of a size
+_ABOVE_FLOOR = 0.3  # of the gap at one set of sizes: closing in on that gap any further would take endless boxes
+_FAR_SLACK, _FARTHEST = 0.03, 10  # a scan may leave this share of a box's gap open, for up to so many accepted gaps
+# A box has gained if its gap fell by this share, or a side shrank to that share. It is then tried again unsplit, unless
+# its width explains at least the last share of its gap.
+_GAIN, _SHRINKAGE, _DUE_TO_WIDTH = 0.1, 0.7, 0.5
 
 
 class _Box(NamedTuple):
@@ -68,7 +73,8 @@ class BranchAndBound:
     def _cutoff(self) -> float:
         """A box whose bound is above this is closed: it is within the accepted gap, or near all that can be proven."""
         cost, allowance = self.planner.cost, self.planner.allowance
-        return min(cost - 0.99 * allowance, self._floor - 0.3 * max(allowance, cost - self._floor))
+        just_within = cost - 0.99 * allowance  # so that rounding cannot leave the gap above the accepted one
+        return min(just_within, self._floor - _ABOVE_FLOOR * max(allowance, cost - self._floor))
 
     @property
     def is_finished(self) -> bool:
@@ -92,8 +98,9 @@ class BranchAndBound:
         top = (_REACH * np.maximum(self._best, old.low)).clip(old.low, old.high)
         top = np.maximum(top, np.sqrt(top * proposed.clip(0))) if old.is_stalled else top
         trial, missing = self._trial(old, top, proposed), planner.cost - old.bound
-        slack = max(planner.slack, 0.03 * min(missing, 10 * planner.allowance))  # a far bound needs no fine scan
+        slack = max(planner.slack, _FAR_SLACK * min(missing, _FARTHEST * planner.allowance))
         survey = self._survey(trial, self._cuts(old), slack, is_outlying=(trial >= top * 0.999) & (top < old.high))
+        # A kW more of a switched unit can move a peak by a kW; a narrow box still needs a range to take slopes over.
         reach_kw = max((top - old.low) @ planner.is_switched / 2, 1e-3 * planner.layout.typical_kw)
         cuts: list[list[Cuts]] = []
         for guide, assessment in zip(survey.guides, survey.assessments, strict=True):
@@ -104,8 +111,9 @@ class BranchAndBound:
         box, proposed = narrowed
         at_point = _running_cost([one.cuts for one in survey.assessments], survey.linking)
         lost_to_width = at_point - _running_cost(cuts, survey.linking)
-        has_gained = box.bound - old.bound > 0.1 * missing or (box.high - box.low < 0.7 * (old.high - old.low)).any()
-        is_narrow_enough = lost_to_width < 0.5 * (planner.cost - box.bound)
+        has_shrunk = (box.high - box.low < _SHRINKAGE * (old.high - old.low)).any()
+        has_gained = has_shrunk or box.bound - old.bound > _GAIN * missing
+        is_narrow_enough = lost_to_width < _DUE_TO_WIDTH * (planner.cost - box.bound)
         box = box._replace(order=next(self._order), is_stalled=is_narrow_enough and not has_gained)
         if is_narrow_enough and (has_gained or not old.is_stalled):
             heapq.heappush(self._boxes, box)
@@ -115,7 +123,7 @@ class BranchAndBound:
     def _narrowed(self, box: _Box, shrinks: bool = True) -> tuple[_Box, Floats] | None:
         """The box with its master's bound, shrunk; and the master's best sizes. None where it is closed."""
         master, planner, cutoff = self.master, self.planner, self._cutoff
-        self.master.reset(self._cuts(box))
+        master.reset(self._cuts(box))
         proposal = master.propose(self.sizes, box.low, box.high, gap=planner.slack, seconds=planner.task.seconds_left)
         if proposal is None:  # a box always holds an allowed size, so the time is up or the arithmetic has failed
             self._closed = min(self._closed, box.bound)
