@@ -153,5 +153,5 @@ class LocalSearch:
             duals = self.surveyor.nearest(point.shared[self.sizes]).duals
             planner.draft(point.shared, Guide(point.shared, duals, point.stepwise), FINE)
         gain = min(planner.polished_cost - planner.cost, planner.cost - bound)  # a sign of what a polish may bring
-        if planner.best and gain > planner.slack / 4 and self.effort.allows():
+        if planner.best and gain > 2 * planner.slack and self.effort.allows():
             planner.polish(planner.best.options, planner.best.point.shared)

@@ -18,7 +18,7 @@ from trigen_xl.solvers.surveyor import Survey
 from trigen_xl.solvers.task import Memory, Remembered, Task
 
 # The work for the proof (`effort.py`). The usual amount will do if it leaves at most `_FAIR` times the accepted gap.
-_USUAL_WORK, _MOST_WORK, _FAIR = 120, 700, 3.6
+_USUAL_WORK, _MOST_WORK, _FAIR = 100, 700, 3.6
 _STALE_GAP = 1.5  # times the last search's gap: what its prices may leave open in a similar case
 _AT_ONCE = 0.6  # of the accepted gap: a first plan this near the relaxation's bound leaves little to gain
 _MOVED = 0.4  # the distance of sizes (`Surveyor.distance`) from which a new schedule may gain 0.1 %
