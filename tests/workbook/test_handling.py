@@ -91,7 +91,8 @@ def test_a_run_redraws_the_charts_that_were_hidden_when_libreoffice_saved_them(s
 def test_such_a_book_is_upgraded_and_run_and_the_users_formulas_still_hold(saved, load, tmp_path):
     path = shutil.copy(saved["harmless"], tmp_path / "book.xlsx")
     notes = trigen_xl.upgrade(path)
-    assert {"Added the sheet Bills.", "Added the sheet Risk.", "Added the sheet Strategies (2)."} <= set(notes)
+    added = {note.removeprefix("Added the sheet ").split(",")[0].rstrip(".") for note in notes}
+    assert {"Bills", "Risk", "Strategies (2)"} <= added
     assert value_at(FileBook(path), "status_bills") == "Not run yet."
     assert trigen_xl.run(path, studies=["optimum", "bill"]).notes == ()
     document = load(path)

@@ -36,7 +36,7 @@ def summary_items(results: Results, sections: Mapping[str, Section], left_out: C
         for study in _OF_THE_DECISION
         if study in printed
     ]
-    step = _next_step(results.optimum.appraisal, bool(failures(results)))
+    step = _next_step(results.optimum.appraisal, bool(results.case.quotes and results.optimum.chosen), bool(failures(results)))
     return [
         verdict(*lines_of(items, "verdict")),
         *(item for item in items if item.key not in ("verdict", "more_sizes", "additions", "findings", "notes")),
@@ -59,10 +59,12 @@ def with_the_summarys_detail(results: Results, sections: Mapping[str, Section]) 
     return others
 
 
-def _next_step(best: Appraisal, check_failed: bool) -> Note:
+def _next_step(best: Appraisal, is_quoted: bool, check_failed: bool) -> Note:
     if check_failed:
         return say("Decide nothing on these figures until the failed check is explained.")
     if best.builds and (best.npv >= 0 or best.case.carbon.required_cut):
+        if is_quoted:
+            return say("Confirm that the quote still holds and covers every connection, before any order is placed.")
         return say(
             "Ask suppliers for firm prices for this plant, its upkeep and its connections. Repeat the study with "
             "those prices before any order is placed."
