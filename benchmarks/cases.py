@@ -241,8 +241,10 @@ def _with_tariff(case: Case, keys: Keys) -> Case:
 
 
 def _with_stops(case: Case, keys: Keys) -> Case:
+    """A case's stops are of all engines at once."""
     stops = (Outage(month=int(month), day=int(day), hours=float(hours)) for month, day, hours in keys("stops", ()))
-    return replace(case, outages=tuple(stops))
+    together = {f"{key}_stops_in_turn": False for key in case.engines} if keys("stops") else {}
+    return with_values(replace(case, outages=tuple(stops)), together)
 
 
 def _a_year_of(values: list[float]) -> Series:

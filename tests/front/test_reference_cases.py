@@ -46,6 +46,15 @@ def test_hourly_cases_match_their_npv(name, tolerance, shared, tmp_path, cli):
     assert pytest.approx(found["npv"]) in [value for row in summary.values for value in row]
 
 
+@pytest.mark.parametrize("name", ["hospital-starts", "hotel-gas-block"])
+def test_on_off_and_block_cases_reach_the_best_known_npv(name, shared):
+    path = shared / "cases" / f"{name}.json"
+    expected = json.loads(path.read_text())["expected"]
+    found = trigen_xl.solve(case_from_json(path), studies="optimum", overrides={"search_seconds": NO_HURRY}).to_json()
+    assert 0.999 * expected["best_known_npv"] <= found["optimum"]["npv"] <= 1.02 * expected["best_known_npv"]
+    assert found["optimum"]["gap"] <= 0.02
+
+
 def test_the_script_matches_all_512_cells_of_the_grid(shared, tmp_path):
     command = [sys.executable, SCRIPT, shared / "cases" / "hotel-grid.json", "grid.xlsx"]
     done = subprocess.run(command, cwd=tmp_path, capture_output=True, check=True)

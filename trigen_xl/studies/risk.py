@@ -27,7 +27,7 @@ from trigen_xl.studies.variation import Factor, appraise_held, factor_of, keeps_
 
 BINS = 20
 # Draws are solved in batches, on any core. Within one, each dispatch starts from the last.
-_LEAST_BATCH, _MOST_BATCHES = 12, 16
+_LEAST_BATCH, _MOST_BATCHES = 50, 16
 _NORMAL = NormalDist()
 _SIGMAS_IN_RANGE = 2 * _NORMAL.inv_cdf(0.975)
 

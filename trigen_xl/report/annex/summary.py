@@ -36,7 +36,9 @@ def summary_items(results: Results, sections: Mapping[str, Section], left_out: C
         for study in _OF_THE_DECISION
         if study in printed
     ]
-    step = _next_step(results.optimum.appraisal, bool(results.case.quotes and results.optimum.chosen), bool(failures(results)))
+    step = _next_step(
+        results.optimum.appraisal, bool(results.case.quotes and results.optimum.chosen), bool(failures(results))
+    )
     return [
         verdict(*lines_of(items, "verdict")),
         *(item for item in items if item.key not in ("verdict", "more_sizes", "additions", "findings", "notes")),
