@@ -1,5 +1,7 @@
 """Fixtures for all tests. Helper modules in this folder are imported by name: `import office`."""
 
+import functools
+import gc
 import os
 import tempfile
 
@@ -26,6 +28,9 @@ def pytest_configure(config):
         config.add_cleanup(home.cleanup)
         os.environ.update(dict.fromkeys(_HOME_VARIABLES, home.name))
         os.environ["TRIGEN_XL_CORES"] = "1"  # the tests themselves already use every core
+        os.environ["OPENBLAS_NUM_THREADS"] = "1"
+        os.environ.pop("PYTHONDONTWRITEBYTECODE", None)  # or each program that a test starts compiles the package
+    gc.set_threshold(100_000)  # as the command line does
 
 
 @pytest.fixture(scope="session")
@@ -61,3 +66,22 @@ def pytest_runtest_makereport():
 @pytest.hookimpl(wrapper=True)
 def pytest_make_collect_report():
     return _refuse_skip((yield))
+
+
+@pytest.fixture(scope="session", autouse=True)
+def _each_workbook_is_built_once():
+    """Building one takes two seconds, and every upgrade builds the blank one."""
+    from trigen_xl.workbook import template
+
+    build, built = template.workbook_bytes, {}
+
+    @functools.wraps(build)
+    def remembered(case, buttons, more=None):
+        if more:
+            return build(case, buttons, more)
+        key = repr(case), buttons
+        return built[key] if key in built else built.setdefault(key, build(case, buttons))
+
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(template, "workbook_bytes", remembered)
+        yield

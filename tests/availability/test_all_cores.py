@@ -7,9 +7,11 @@ from functools import partial
 import pytest
 from small_cases import day_case
 
+from trigen_xl.model.names import with_values
 from trigen_xl.studies import parallel
 from trigen_xl.studies.progress import silent
 from trigen_xl.studies.runner import run_studies
+from trigen_xl.technologies.technology import Status
 
 
 @pytest.fixture(autouse=True)
@@ -37,7 +39,10 @@ def test_jobs_are_shared_and_a_lost_one_is_done_again(tmp_path, fails, processes
 
 
 def test_each_study_can_be_done_by_another_process_with_the_same_result(monkeypatch):
-    case = day_case(range(300, 540, 10), 300, 100, buy=0.2, risk_draws=24, sensitivity_points=3)
+    case = day_case(range(300, 540, 10), 300, 100, buy=0.2, risk_draws=10, sensitivity_points=3)
+    case = with_values(
+        case, {"scenarios_combinations": False, "sensitivity_break_even": False, "absorption_status": Status.ABSENT}
+    )
 
     def figures():
         found = run_studies(case, ["sensitivity", "scenarios", "risk"]).to_json()

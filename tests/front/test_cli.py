@@ -191,7 +191,7 @@ def test_ctrl_c_stops_cleanly_even_inside_a_solver(busy, book):
     script = (
         "import signal, time, trigen_xl.api as api; from trigen_xl.cli.main import main\n"
         "signal.signal(signal.SIGINT, signal.default_int_handler)\n"
-        f"api.run_studies = lambda case, names, progress: print('busy', flush=True) or {busy}\n"
+        f"api.run_studies = lambda case, names, progress, known=None: print('busy', flush=True) or {busy}\n"
         "main()"
     )
     before = book.read_bytes()

@@ -15,7 +15,7 @@ LAYERS = (
     {"basics"},
     {"technologies"},
     {"model"},
-    {"engine", "shipped"},
+    {"engine", "shipped", "inputs"},
     {"studies"},
     {"importers", "report"},
     {"workbook"},

@@ -31,7 +31,7 @@ _STEP_MINUTES = (60, 30, 20, 15, 10, 5)
 @lru_cache(maxsize=32)
 def solved(case: Case, study: str) -> Any:
     """The result of one study."""
-    return getattr(api.solve(case, studies=study), study)
+    return api.solve(case, studies=study).of(study)
 
 
 @lru_cache(maxsize=4096)
