@@ -28,6 +28,7 @@ SCRIPT = ROOT / "benchmarks" / "solve_case.py"
         ("office-pv-battery", 1e-4),
         ("hotel-every-technology", 1e-4),
         ("hospital-steam-biogas", 1e-4),
+        ("hotel-carbon-cap", 1e-4),
         ("flat-forced-outages", 5e-3),
     ],
 )
