@@ -153,7 +153,8 @@ def test_the_demo_takes_a_free_name(tmp_path, cli, monkeypatch):
     monkeypatch.setattr("trigen_xl.shipped.example", lambda name, real=trigen_xl.example: real("portugal-cba"))
     for name in ("hospital.xlsm", "hospital-2.pdf"):
         (tmp_path / name).write_text("mine")
-    assert cli("demo", tmp_path).code == 0
+    done = cli("demo", tmp_path)
+    assert done.code == 0 and done.out.index("leisure-centre") < done.out.index("hospital")
     made = [path.name for path in sorted(tmp_path.iterdir()) if path.read_bytes() != b"mine"]
     assert made == ["hospital-3.pdf", "hospital-3.xlsm", "leisure-centre.pdf", "leisure-centre.xlsm"]
 
