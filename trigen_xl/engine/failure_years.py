@@ -25,6 +25,7 @@ from trigen_xl.model.series import Flags, Floats
 
 Counts = NDArray[np.int8]
 _SAMPLE_YEARS = 192  # leaves an error of about 0.2 % of a demand charge
+_LEAST_YEARS = 3  # on each side of a control's mean; fewer years could be given any weight at all
 
 
 class Chain(NamedTuple):
@@ -116,7 +117,13 @@ def _expected(chains: tuple[Chain, ...], months: bytes, step_h: float) -> Failur
 
 
 def _weights(chains: tuple[Chain, ...], broken: tuple[Counts, ...], in_month: Flags, step_h: float) -> Floats:
-    """As even as they can be, while they give the exact mean of each control."""
+    """The sample years' weights in one month: as even as they can be, while for each control
+
+        Σ weight × the year's value = the chain's exact mean
+
+    For each count of broken units, the controls are the share of the month with at least so many broken, whether
+    that happens in the month, and whether it happens in the year.
+    """
     controls, exact = [], []
     for chain, of_year in zip(chains, broken, strict=True):
         of_month = of_year[:, in_month]
@@ -127,6 +134,5 @@ def _weights(chains: tuple[Chain, ...], broken: tuple[Counts, ...], in_month: Fl
             exact += [chain.chance_of_reaching(count, one.shape[1], step_h) for one in (of_month, of_year)]
     found = np.array(controls, float)
     centred, missed = found - found.mean(axis=1, keepdims=True), np.array(exact) - found.mean(axis=1)
-    # A control that differs in only a year or two would give those years any weight at all.
-    usable = np.minimum((centred > 0).sum(axis=1), (centred < 0).sum(axis=1)) > 2
+    usable = np.minimum((centred > 0).sum(axis=1), (centred < 0).sum(axis=1)) >= _LEAST_YEARS
     return np.asarray(1 / _SAMPLE_YEARS + np.linalg.lstsq(centred[usable], missed[usable], rcond=1e-9)[0])

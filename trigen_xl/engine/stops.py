@@ -10,7 +10,7 @@ from trigen_xl.engine.timeline import Timeline
 from trigen_xl.model.case import Case
 from trigen_xl.model.equipment import Outage
 from trigen_xl.model.messages import Note, say
-from trigen_xl.model.series import Floats
+from trigen_xl.model.series import Floats, Ints, Times
 from trigen_xl.technologies.availability import YEAR_H, Downtime
 from trigen_xl.technologies.engine import Engine
 from trigen_xl.technologies.technology import of_kind
@@ -42,12 +42,13 @@ def in_service(case: Case, timeline: Timeline) -> dict[str, Floats]:
     found, waiting_steps = {}, dict[tuple[int, int], int]()
     for unit in of_kind(case.units, Engine):
         engine, stopped = unit.technology, np.zeros((unit.technology.count, len(timeline)))
-        for stop in stops_of(case, engine):
+        stops = stops_of(case, engine)
+        day = _day_of_month(timeline.starts) if stops and timeline.starts is not None else None
+        for stop in stops:
             in_month = timeline.month == stop.month - 1
-            if timeline.starts is None:
+            if day is None:
                 stopped[:, in_month] += stop.hours / max(timeline.hours[in_month].sum(), 1e-9)
                 continue
-            day = (timeline.starts.astype("datetime64[D]") - timeline.starts.astype("datetime64[M]")).astype(int) + 1
             first = int(np.argmax(in_month & (day == min(stop.day, day[in_month].max(initial=1)))))
             steps = np.arange(round(stop.hours / timeline.duration_h[0]))
             for one in stopped:
@@ -58,6 +59,10 @@ def in_service(case: Case, timeline: Timeline) -> dict[str, Floats]:
         if stopped.any():
             found[unit.key] = 1 - stopped.clip(max=1.0).mean(axis=0)
     return found
+
+
+def _day_of_month(starts: Times) -> Ints:
+    return (starts.astype("datetime64[D]") - starts.astype("datetime64[M]")).astype(int) + 1
 
 
 def hours_in_service(case: Case, timeline: Timeline, key: str) -> Floats:

@@ -151,7 +151,7 @@ def _generators(base: Appraisal) -> list[Generator]:
     for unit in (unit for unit in of_kind(base.case.units, Engine) if sizes[unit.key]):
         engine, condition = unit.technology, conditions[unit.key]
         most_kw = np.full(len(base.timeline), sizes[unit.key] * (1 - engine.parasitic)) * condition.capacity
-        working = np.maximum(np.ceil(condition.in_service * engine.count - 1e-9), 1)
+        working = np.maximum(condition.units_in_service(engine.count), 1)
         found.append(Generator(most_kw, engine.min_load * most_kw / working))
     return found
 

@@ -175,7 +175,7 @@ class Converter(Technology):
         """
         programme, largest, loads = network.programme, network.largest(unit.key), self.breakpoints(unit)
         # A stop takes whole units out, and the others keep their rating. One that is spread over a month derates all.
-        working = np.ceil(condition.in_service * self.count - 1e-9) * (condition.capacity > 0)
+        working = condition.units_in_service(self.count) * (condition.capacity > 0)
         rating = condition.capacity * self.count / np.maximum(working, 1)
         derated = 1.0 if np.all((abs(rating - 1) < 1e-12) | (rating == 0)) else rating
         shares = [programme.each_step(high=largest)]

@@ -11,6 +11,7 @@ import numpy as np
 from trigen_xl.model.declare import Kind, declare, number
 from trigen_xl.model.series import Floats, Ints, Series, Times
 
+_SHARE_ROUNDING = 1e-9  # so that two thirds of three units are two, and not three
 TYPICAL_YEAR = 2001  # any year without a 29 February would do
 
 
@@ -131,6 +132,10 @@ class Condition(NamedTuple):
     capacity: Any = 1.0  # the most that it can give or hold, per unit of its size
     efficiency: Any = 1.0  # as a multiple of its rated efficiency or COP
     in_service: Any = 1.0  # the share of it that is not stopped for maintenance; `capacity` already counts this
+
+    def units_in_service(self, count: int) -> Any:
+        """Of so many identical units. One whose stop is spread over a month counts as in service."""
+        return np.ceil(self.in_service * count - _SHARE_ROUNDING)
 
     def period(self, index: int) -> Condition:
         return Condition(*(figure[index] if np.ndim(figure) == 2 else figure for figure in self))
